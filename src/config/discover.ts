@@ -1,7 +1,8 @@
 import { lstatSync, readdirSync } from "node:fs";
 import { dirname, isAbsolute } from "node:path";
 import type { Environment } from "../core/host.js";
-import { asWritten, isRegularFile, statOf } from "./paths.js";
+import { statOf } from "../system/files.js";
+import { asWritten, isRegularFile } from "./paths.js";
 
 const EXTENSIONS = [".yaml", ".yml", ".json", ".js", ".mjs", ".cjs"];
 

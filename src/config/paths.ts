@@ -1,15 +1,6 @@
-import { realpathSync, type Stats, statSync } from "node:fs";
+import { realpathSync } from "node:fs";
 import { isAbsolute, resolve } from "node:path";
-import { encode } from "../core/text.js";
-
-/** Undefined for whatever cannot be reached. */
-export function statOf(path: string): Stats | undefined {
-  try {
-    return statSync(encode(path), { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
-}
+import { statOf } from "../system/files.js";
 
 /** A script that is a file in a directory, which /dev/stdin is not even when it leads to one. */
 export const isRegularFile = (path: string): boolean =>

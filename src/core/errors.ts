@@ -89,6 +89,15 @@ export class InterruptError extends NovabootError {
   }
 }
 
+/** Undefined if `work` throws. For looks at things that may well be gone or closed to us. */
+export function attempt<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
+  }
+}
+
 /** The `code` of a system error, such as `ENOENT`. */
 export const codeOf = (error: unknown): string | undefined =>
   error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;

@@ -27,6 +27,10 @@ export function encode(text: string): Buffer {
   return Buffer.concat(parts.map((part, i) => Buffer.from(part, i % 2 ? "latin1" : "utf8")));
 }
 
+/** Text as a string with one character for each of its bytes, the form in which console output is searched. */
+export const asBytes = (text: string): string => encode(text).toString("latin1");
+export const fromBytes = (bytes: string): string => decode(Buffer.from(bytes, "latin1"));
+
 function utf16Of([first, second]: Uint8Array): string | undefined {
   if (first === 0xff && second === 0xfe) return "utf-16le";
   return first === 0xfe && second === 0xff ? "utf-16be" : undefined;

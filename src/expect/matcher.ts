@@ -1,5 +1,5 @@
 import { TERMINAL_CODE, withoutCodes } from "../core/terminal-codes.js";
-import { decode } from "../core/text.js";
+import { fromBytes } from "../core/text.js";
 import type { Pattern } from "./pattern.js";
 
 /** How far back a regex sees. */
@@ -27,8 +27,6 @@ function rawOffset(raw: string, offset: number): number {
   }
   return position;
 }
-
-const fromBytes = (text: string): string => decode(Buffer.from(text, "latin1"));
 
 /** Finds patterns in a stream, however it was split, keeping only as much of it as a later match could need. */
 export class Matcher {

@@ -1,5 +1,5 @@
 import { UsageError } from "../core/errors.js";
-import { encode } from "../core/text.js";
+import { asBytes } from "../core/text.js";
 import { translatePerlRegex } from "./perl-regex.js";
 
 /** What to look for in a console. Its text has one character for each byte. */
@@ -16,8 +16,6 @@ export interface Pattern {
 }
 
 export type PatternLike = string | RegExp | Pattern;
-
-const asBytes = (text: string): string => encode(text).toString("latin1");
 
 export const literal = (text: string): Pattern => ({
   source: text,

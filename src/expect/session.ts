@@ -1,8 +1,9 @@
 import { LabError, NovabootError, TargetError, TimeoutError, UsageError } from "../core/errors.js";
 import type { Events } from "../core/events.js";
+import { writePaced } from "../core/pace.js";
 import type { Console } from "../core/target.js";
 import { asBuffer, encode } from "../core/text.js";
-import { abortable, after, deferred, sleep } from "../core/wait.js";
+import { abortable, after, deferred } from "../core/wait.js";
 import { Backlog } from "./backlog.js";
 import { type Hit, Matcher } from "./matcher.js";
 import { type PatternLike, patternOf } from "./pattern.js";
@@ -58,12 +59,7 @@ export class Session {
     this.events.emit({ type: "input", data: secret ? Buffer.from("***") : data });
     const { sendDelayMs } = this.options;
     if (!sendDelayMs) return abortable(this.console.write(data), signal);
-    const paced = this.#pacedSend.then(async () => {
-      for (let i = 0; i < data.length; i++) {
-        await abortable(this.console.write(data.subarray(i, i + 1)), signal);
-        await sleep(sendDelayMs, signal);
-      }
-    });
+    const paced = this.#pacedSend.then(() => writePaced(this.console, data, sendDelayMs, signal));
     this.#pacedSend = paced.catch(() => undefined);
     return abortable(paced, signal);
   }

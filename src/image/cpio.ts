@@ -1,7 +1,8 @@
 // The "newc" format, which is the one that Linux unpacks.
+
 import { constants } from "node:fs";
 import { decode, encode } from "../core/text.js";
-import { readAt } from "./read-at.js";
+import { readAt } from "../system/files.js";
 
 const HEADER_BYTES = 110;
 const TRAILER = "TRAILER!!!";

@@ -2,10 +2,10 @@ import { closeSync, fstatSync, openSync } from "node:fs";
 import { join } from "node:path";
 import type { Context } from "../core/context.js";
 import { encode } from "../core/text.js";
+import { readAt } from "../system/files.js";
 import { temporaryDirectory } from "../system/temporary.js";
 import { listCpio, type Tree } from "./cpio.js";
 import { compressionOf } from "./identify.js";
-import { readAt } from "./read-at.js";
 import { readUImageHeader, UIMAGE_HEADER_BYTES } from "./uimage.js";
 
 export interface Listing {

@@ -1,8 +1,8 @@
 import { closeSync, openSync, statSync } from "node:fs";
 import type { Image } from "../core/images.js";
 import { encode } from "../core/text.js";
+import { readAt } from "../system/files.js";
 import { HEAD_BYTES, identify } from "./identify.js";
-import { readAt } from "./read-at.js";
 
 /** What a file's first bytes tell about it. Whatever cannot be read is of unknown type. */
 export function inspectImage(path: string): Image {

@@ -1,8 +1,8 @@
 import { closeSync, ftruncateSync, openSync, writeFileSync, writeSync } from "node:fs";
 import { encode } from "../core/text.js";
+import { readAt } from "../system/files.js";
 import { padding } from "./cpio.js";
 import { compressionOf } from "./identify.js";
-import { readAt } from "./read-at.js";
 import { stampOf } from "./stamp.js";
 import { appendFile } from "./transfer.js";
 import { crc32, headerForData, readUImageHeader, UIMAGE_HEADER_BYTES } from "./uimage.js";
@@ -28,7 +28,7 @@ export class JoinedInitrd {
     const changed = this.#marks.findIndex(({ stamp }, i) => stamp !== stamps[i]);
     if (changed < 0 && this.#marks.length === parts.length) return;
     if (changed >= 0) this.#marks.length = changed;
-    const first = headOf(parts[0] ?? "/dev/null", 0);
+    const first = headerAt(parts[0] ?? "/dev/null", 0);
     const wrapped = asUImage && readUImageHeader(first) !== undefined;
     const start: Mark = { stamp: "", end: wrapped ? UIMAGE_HEADER_BYTES : 0, crc: 0, lz4: false };
     let last = this.#marks.at(-1) ?? start;
@@ -44,7 +44,7 @@ export class JoinedInitrd {
 }
 
 function append(fd: number, part: string, before: Mark, summed: boolean): Omit<Mark, "stamp"> {
-  const header = readUImageHeader(headOf(part, 0));
+  const header = readUImageHeader(headerAt(part, 0));
   const start = header ? UIMAGE_HEADER_BYTES : 0;
   // Linux looks for a plain archive only at a multiple of four, and for the end of LZ4 data in four zeros.
   const gap = Buffer.alloc(padding(before.end).length + (before.lz4 ? 4 : 0));
@@ -54,10 +54,10 @@ function append(fd: number, part: string, before: Mark, summed: boolean): Omit<M
     crc = crc32(chunk, crc);
   };
   const length = appendFile(fd, part, { start, limit: header?.dataSize, onChunk: summed ? sum : undefined });
-  return { end: before.end + gap.length + length, crc, lz4: compressionOf(headOf(part, start)) === "lz4" };
+  return { end: before.end + gap.length + length, crc, lz4: compressionOf(headerAt(part, start)) === "lz4" };
 }
 
-const headOf = (path: string, at: number): Buffer => withFile(path, "r", (fd) => readAt(fd, at, UIMAGE_HEADER_BYTES));
+const headerAt = (path: string, at: number): Buffer => withFile(path, "r", (fd) => readAt(fd, at, UIMAGE_HEADER_BYTES));
 
 function withFile<T>(path: string, flags: string, work: (fd: number) => T): T {
   const fd = openSync(encode(path), flags);

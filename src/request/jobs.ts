@@ -1,5 +1,5 @@
 import type { Configs } from "../config/load.js";
-import { absolute, statOf } from "../config/paths.js";
+import { absolute } from "../config/paths.js";
 import type { Context } from "../core/context.js";
 import { UsageError } from "../core/errors.js";
 import { type Script, variableOf } from "../core/script.js";
@@ -7,6 +7,7 @@ import type { Settings } from "../options/settings.js";
 import { parseScript } from "../script/parse.js";
 import { preprocess } from "../script/preprocess.js";
 import { variableWarnings } from "../script/variables.js";
+import { statOf } from "../system/files.js";
 import type { Job } from "./request.js";
 import type { Source } from "./sources.js";
 

@@ -1,23 +1,13 @@
-import { closeSync, openSync, readSync } from "node:fs";
-import { absolute, statOf } from "../config/paths.js";
+import { absolute } from "../config/paths.js";
 import { UsageError } from "../core/errors.js";
-import { decodeFile, encode } from "../core/text.js";
+import { decodeFile } from "../core/text.js";
 import type { Guess } from "../options/normalise.js";
+import { headOf } from "../system/files.js";
 
-/** The start of a regular file, if that is text. */
-export function textHead(path: string, size = 8192): string | undefined {
-  if (!statOf(path)?.isFile()) return undefined;
-  let fd: number | undefined;
-  try {
-    fd = openSync(encode(path), "r");
-    const head = Buffer.alloc(size);
-    const text = decodeFile(head.subarray(0, readSync(fd, head)));
-    return text.includes("\0") ? undefined : text;
-  } catch {
-    return undefined;
-  } finally {
-    if (fd !== undefined) closeSync(fd);
-  }
+/** The start of a regular file, if that is text; else "". */
+export function textHead(path: string, size = 8192): string {
+  const text = decodeFile(headOf(path, size));
+  return text.includes("\0") ? "" : text;
 }
 
 /** For a run with no script: the word after `--iso` may be a script with a typo, which must not become the output. */

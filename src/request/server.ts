@@ -1,9 +1,9 @@
 import { lstatSync, realpathSync } from "node:fs";
 import { basename, dirname, isAbsolute, join } from "node:path";
-import { statOf } from "../config/paths.js";
 import type { Context } from "../core/context.js";
 import { type Assignment, optionNamed } from "../options/assignment.js";
 import { parseServerLines, SERVER_ORIGIN, serverRefusal } from "../options/server-lines.js";
+import { statOf } from "../system/files.js";
 import { textHead } from "./overwrite.js";
 import type { Job } from "./request.js";
 
@@ -57,7 +57,7 @@ function isFreeFor({ script, buildDir }: Job, path: string, shape: RegExp): bool
     if (!join(realpathSync(above), "/").startsWith(join(realpathSync(buildDir), "/"))) return false;
     const stats = lstatSync(full, { throwIfNoEntry: false });
     if (!stats) return statOf(above)?.isDirectory() === true;
-    return stats.isFile() && !isScript(script, full) && shape.test(textHead(full, 65536) ?? "");
+    return stats.isFile() && !isScript(script, full) && shape.test(textHead(full, 65536));
   } catch {
     return false;
   }

@@ -1,4 +1,5 @@
 import { readdirSync, readlinkSync } from "node:fs";
+import { attempt } from "../core/errors.js";
 import { liveProcesses, readOrEmpty, readProc } from "./processes.js";
 
 /** The name of a user or group, or its number if the file has none. */
@@ -15,20 +16,9 @@ export function describeProcess(pid: number, what = readProc(pid, "comm").trim()
 
 /** The processes that have this file or socket open, as far as we may look into them. */
 export function processesUsing(link: string, fits = (_pid: number, _fd: string): boolean => true): number[] {
-  const linkOf = (path: string): string => {
-    try {
-      return readlinkSync(path);
-    } catch {
-      return "";
-    }
-  };
-  const uses = (pid: number): boolean => {
-    try {
-      return readdirSync(`/proc/${pid}/fd`).some((fd) => linkOf(`/proc/${pid}/fd/${fd}`) === link && fits(pid, fd));
-    } catch {
-      return false;
-    }
-  };
+  const linkOf = (pid: number, fd: string): string | undefined => attempt(() => readlinkSync(`/proc/${pid}/fd/${fd}`));
+  const uses = (pid: number): boolean | undefined =>
+    attempt(() => readdirSync(`/proc/${pid}/fd`).some((fd) => linkOf(pid, fd) === link && fits(pid, fd)));
   return liveProcesses().flatMap(({ pid }) => (uses(pid) ? pid : []));
 }
 

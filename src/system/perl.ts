@@ -1,6 +1,6 @@
 import type { Context } from "../core/context.js";
 import { LabError, UsageError } from "../core/errors.js";
-import { decode, encode } from "../core/text.js";
+import { encode, fromBytes } from "../core/text.js";
 import { abortable, type Deferred, deferred } from "../core/wait.js";
 import channel from "./perl-channel.pl?raw";
 import { findProgram } from "./programs.js";
@@ -47,7 +47,7 @@ export async function startPerl(context: Context, program: string, user: string,
       if (ended) throw ended;
       pending = deferred<string>();
       void perl.write(Buffer.from(`${[name, ...words].map((word) => encode(word).toString("hex")).join(",")}\n`));
-      return JSON.parse(decode(Buffer.from(await abortable(pending.promise, signal), "latin1")));
+      return JSON.parse(fromBytes(await abortable(pending.promise, signal)));
     },
   };
 }

@@ -1,4 +1,5 @@
 import { closeSync, openSync, readdirSync, readFileSync, readSync } from "node:fs";
+import { attempt } from "../core/errors.js";
 import { sleep } from "../core/wait.js";
 
 export interface ProcessInfo {
@@ -16,13 +17,7 @@ const MOST_KILLS = 200;
 const STAT_BYTES = 512;
 
 /** The text of a system file, or "" if it cannot be read. */
-export function readOrEmpty(path: string): string {
-  try {
-    return readFileSync(path, "latin1");
-  } catch {
-    return "";
-  }
-}
+export const readOrEmpty = (path: string): string => attempt(() => readFileSync(path, "latin1")) ?? "";
 
 /** A file of /proc/PID, or "" if the process is gone or not ours to read. */
 export const readProc = (pid: number | string, file: string): string => readOrEmpty(`/proc/${pid}/${file}`);
@@ -67,13 +62,8 @@ export function sessionFinder(session: number): () => number[] {
 }
 
 /** Sends a signal to a process, or to a group if negative. False if there is no such process of ours. */
-export function signalProcess(pid: number, signal: NodeJS.Signals | 0): boolean {
-  try {
-    return process.kill(pid, signal);
-  } catch {
-    return false;
-  }
-}
+export const signalProcess = (pid: number, signal: NodeJS.Signals | 0): boolean =>
+  attempt(() => process.kill(pid, signal)) ?? false;
 
 /** Ends the processes that `find` names, by TERM and then by KILL, and resolves once it names none. */
 export async function endProcesses(find: () => readonly number[], graceMs = GRACE_MS): Promise<void> {

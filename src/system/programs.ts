@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { LabError } from "../core/errors.js";
 import type { Command, CommandOptions, Environment } from "../core/host.js";
 import { commandLine } from "../core/shell.js";
-import { encode, hasRawBytes } from "../core/text.js";
+import { asBytes, hasRawBytes } from "../core/text.js";
 
 function isProgram(path: string): boolean {
   try {
@@ -37,8 +37,6 @@ export function argvOf(command: Command, env: Environment, options: CommandOptio
 /** Node passes only UTF-8 as arguments, so a line with other bytes travels as octal escapes. */
 function shellArgv(line: string): [string, ...string[]] {
   if (!hasRawBytes(line)) return ["/bin/sh", "-c", line];
-  const escaped = encode(line)
-    .toString("latin1")
-    .replace(/[\\\x80-\xff]/g, (byte) => `\\0${byte.charCodeAt(0).toString(8)}`);
+  const escaped = asBytes(line).replace(/[\\\x80-\xff]/g, (byte) => `\\0${byte.charCodeAt(0).toString(8)}`);
   return ["/bin/sh", "-c", 'eval "$(printf %b "$1")"', "sh", escaped];
 }

@@ -2,9 +2,9 @@ import type { Context } from "../../core/context.js";
 import type { Entry } from "../../core/images.js";
 import { variableOf } from "../../core/script.js";
 import type { Job, Request } from "../../request/request.js";
+import { statOf } from "../../system/files.js";
 import { BuildCache } from "./cache.js";
 import { type Built, type Outputs, planOutputs } from "./outputs.js";
-import { statsOf } from "./paths.js";
 import { planBuild, standInDirectory } from "./plan.js";
 import { requireFiles } from "./require-files.js";
 import { cannotWrite, runTask, writeText } from "./run-tasks.js";
@@ -67,7 +67,7 @@ async function derive(context: Context, request: Request, cache: BuildCache): Pr
   const withSizes = (entry: Entry): Entry => ({
     ...entry,
     modules: entry.modules.map((module) =>
-      made.has(module.path) ? { ...module, image: { ...module.image, size: statsOf(module.path)?.size } } : module,
+      made.has(module.path) ? { ...module, image: { ...module.image, size: statOf(module.path)?.size } } : module,
     ),
   });
   return { ...outputs, entries: outputs.entries.map(withSizes) };

@@ -6,9 +6,10 @@ import { type FileLine, type Overlay, variableOf } from "../../core/script.js";
 import { servedName } from "../../deploy/served-name.js";
 import { inspectImage } from "../../image/inspect.js";
 import type { Job } from "../../request/request.js";
+import { statOf } from "../../system/files.js";
 import { withoutKaslr } from "../gdb/halt.js";
 import { expandCopies } from "./glob.js";
-import { NO_FILE, pathIn, statsOf } from "./paths.js";
+import { NO_FILE, pathIn } from "./paths.js";
 import type { Uses } from "./uses.js";
 
 export type Placed<T> = T & { readonly place?: Place };
@@ -55,7 +56,7 @@ export function unitOf(job: Job, uses: Uses, stem: string, directory: string): U
   };
   const extras = [
     ...expandCopies(buildDir, script.copies).map(fileOf),
-    ...(chain && statsOf(chain.path) ? [chain] : []),
+    ...(chain && statOf(chain.path) ? [chain] : []),
   ];
   return { job, entry, extras, overlay, stem, directory };
 }

@@ -1,12 +1,13 @@
 // Where sources change under us, the same files must not be booted again for want of --make.
+
 import { join } from "node:path";
 import { commandLine } from "../../core/shell.js";
 import type { Request } from "../../request/request.js";
-import { statsOf } from "./paths.js";
+import { statOf } from "../../system/files.js";
 import { planTasks } from "./tasks.js";
 
 const hasMakefile = (directory: string): boolean =>
-  ["GNUmakefile", "makefile", "Makefile"].some((name) => statsOf(join(directory, name)));
+  ["GNUmakefile", "makefile", "Makefile"].some((name) => statOf(join(directory, name)));
 
 function impliedMake(request: Request): string | undefined {
   const { settings, buildDir } = request;

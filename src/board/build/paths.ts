@@ -1,6 +1,5 @@
-import { realpathSync, type Stats, statSync } from "node:fs";
+import { realpathSync } from "node:fs";
 import { basename, dirname, isAbsolute, resolve } from "node:path";
-import { encode } from "../../core/text.js";
 
 /** A legal module that is neither built nor copied. */
 export const NO_FILE = "/dev/null";
@@ -12,15 +11,6 @@ export function pathIn(directory: string, name: string): string {
     return resolve(realpathSync.native(dirname(isAbsolute(name) ? name : `${directory}/${name}`)), basename(name));
   } catch {
     return resolve(directory, name);
-  }
-}
-
-/** Undefined for whatever cannot be reached. */
-export function statsOf(path: string): Stats | undefined {
-  try {
-    return statSync(encode(path), { throwIfNoEntry: false });
-  } catch {
-    return undefined;
   }
 }
 

@@ -2,8 +2,9 @@ import { join, resolve } from "node:path";
 import { isolinuxPath } from "../../bootloader/isolinux.js";
 import { UsageError } from "../../core/errors.js";
 import type { Request } from "../../request/request.js";
+import { statOf } from "../../system/files.js";
 import { type Built, type Outputs, planOutputs } from "./outputs.js";
-import { pathIn, statsOf } from "./paths.js";
+import { pathIn } from "./paths.js";
 import { sourceNames } from "./targets.js";
 import { describeTask, planTasks, type Task } from "./tasks.js";
 
@@ -16,7 +17,7 @@ export interface BuildPlan {
 /** What `build` would do. It refuses what is wrong with the request, and runs and writes nothing. */
 export function planBuild(request: Request): BuildPlan {
   for (const { buildDir } of request.jobs) {
-    if (statsOf(buildDir)?.isDirectory()) continue;
+    if (statOf(buildDir)?.isDirectory()) continue;
     const hint = "make it, or correct --build-dir, BUILDDIR or the config's builddir";
     throw new UsageError(`the build directory ${buildDir} does not exist`, { hint });
   }
@@ -32,9 +33,9 @@ export const standInDirectory = ({ env }: Request): string => join(env.TMPDIR ||
 /** A slip such as `--iso=myos` must not cost the user a script or a kernel. */
 function refuseOverwriting(request: Request, { configs, iso }: Built): void {
   for (const path of [...configs.map((config) => config.path), ...(iso ? [iso] : [])]) {
-    const old = statsOf(path);
+    const old = statOf(path);
     if (!old?.isFile()) continue;
-    const inputs = [...scriptFiles(request), ...request.jobs.flatMap(moduleFiles)].map(statsOf);
+    const inputs = [...scriptFiles(request), ...request.jobs.flatMap(moduleFiles)].map(statOf);
     if (!inputs.some((input) => input?.ino === old.ino && input.dev === old.dev)) continue;
     const hint = "name another file to write";
     throw new UsageError(`${path} would be overwritten, but it is a script or module of this run`, { hint });
@@ -62,7 +63,7 @@ export const describeBuild = ({ tasks, outputs: { derived, configs, iso } }: Bui
 /** What `--watch` observes: the scripts, and the files and overlay trees that they use but do not generate. Absolute. */
 export const sourceFiles = (request: Request): string[] => [
   ...new Set([
-    ...scriptFiles(request).filter((path) => statsOf(path)?.isFile()),
+    ...scriptFiles(request).filter((path) => statOf(path)?.isFile()),
     ...request.jobs.flatMap((job) => sourceNames(job).map((name) => pathIn(job.buildDir, name))),
   ]),
 ];

@@ -2,9 +2,9 @@ import { accessSync, constants } from "node:fs";
 import { BuildError, codeOf, reasonOf } from "../../core/errors.js";
 import type { BootFile } from "../../core/images.js";
 import { encode } from "../../core/text.js";
+import { statOf } from "../../system/files.js";
 import type { Placed } from "./entries.js";
 import type { Outputs } from "./outputs.js";
-import { statsOf } from "./paths.js";
 import type { Uses } from "./uses.js";
 
 /**
@@ -21,7 +21,7 @@ export function requireFiles(
   const modules = uses.needsModules ? units.flatMap(({ entry }) => entry.modules) : [];
   for (const module of [...modules, ...parts].filter(({ path }) => !made.has(path) && !coming(path))) {
     requireFile(module);
-    if (!statsOf(module.path)?.isDirectory()) continue;
+    if (!statOf(module.path)?.isDirectory()) continue;
     const { place }: Placed<BootFile> = module;
     throw new BuildError(`the module ${module.name} is a directory`, { place, hint: "name a file in it" });
   }

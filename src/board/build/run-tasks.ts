@@ -2,8 +2,9 @@ import { readFileSync } from "node:fs";
 import type { Context } from "../../core/context.js";
 import { BuildError, NovabootError, type Place, reasonOf } from "../../core/errors.js";
 import { encode } from "../../core/text.js";
+import { statOf } from "../../system/files.js";
 import { makeWhole, writeWhole } from "../../system/temporary.js";
-import { pathIn, statsOf } from "./paths.js";
+import { pathIn } from "./paths.js";
 import type { Task } from "./tasks.js";
 
 export async function runTask(context: Context, task: Task): Promise<void> {
@@ -24,7 +25,7 @@ interface Output {
 /** Writes and announces a file. One that is right already keeps its date, so that make and rsync leave it alone. */
 export function writeText({ events }: Context, file: Output, text: string, executable = false): void {
   const data = encode(text);
-  const old = statsOf(file.path);
+  const old = statOf(file.path);
   try {
     const alike = old?.isFile() && old.size === data.length && (!executable || old.mode & 0o100);
     if (!alike || !readFileSync(encode(file.path)).equals(data))

@@ -1,7 +1,8 @@
 import { join } from "node:path";
 import type { Job } from "../../request/request.js";
+import { statOf } from "../../system/files.js";
 import { expandCopies, isGlob } from "./glob.js";
-import { NO_FILE, pathIn, statsOf } from "./paths.js";
+import { NO_FILE, pathIn } from "./paths.js";
 
 /** The names of the files that a script uses but does not generate. */
 export function sourceNames({ script, buildDir }: Job): string[] {
@@ -9,7 +10,7 @@ export function sourceNames({ script, buildDir }: Job): string[] {
     script.actions.flatMap((action) => ("file" in action ? pathIn(buildDir, action.file) : [])),
   );
   const copies = expandCopies(buildDir, script.copies).filter(
-    ({ name }) => !isGlob(name) || statsOf(pathIn(buildDir, name)),
+    ({ name }) => !isGlob(name) || statOf(pathIn(buildDir, name)),
   );
   const names = [
     ...[...script.modules, ...copies, ...(script.chainload ? [script.chainload] : [])].map(({ name }) => name),
@@ -23,7 +24,7 @@ const LINUX_MARKS = ["Kbuild", "Kconfig", "source/Kbuild", "include/config/auto.
 
 /** What to ask make for. Kbuild does nothing when it is asked for the path of a kernel that exists. */
 export function makeTargets(directory: string, names: readonly string[]): string[] {
-  if (!LINUX_MARKS.some((mark) => statsOf(join(directory, mark)))) return [...names];
+  if (!LINUX_MARKS.some((mark) => statOf(join(directory, mark)))) return [...names];
   return names.map((name) => {
     const [, below] = /^(?:\.\/)?arch\/[^/]+\/boot\/(.+)$/.exec(name) ?? [];
     if (below && /\.dtbo?$/.test(below)) return "dtbs";

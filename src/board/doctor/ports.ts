@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { noPermission, notSerial } from "../../drivers/serial/link.js";
 import { inspectPort, listSerialPorts, type PortInfo } from "../../drivers/serial/ports.js";
-import { statsOf } from "../build/paths.js";
+import { statOf } from "../../system/files.js";
 import { type Check, fault, fine } from "./findings.js";
 
 const nameOf = ({ path, device }: PortInfo): string => (path === device ? path : `${path} (${device})`);
@@ -30,7 +30,7 @@ export function examinePorts(serial: string | undefined, cwd: string): Check[] {
       ? "name one of those below with --serial"
       : "plug the adapter in, or switch the board on if it is its own";
   return [
-    statsOf(path) ? fault(notSerial(path)) : { level: "problem", text: `there is no serial port ${path}`, hint },
+    statOf(path) ? fault(notSerial(path)) : { level: "problem", text: `there is no serial port ${path}`, hint },
     ...others,
   ];
 }

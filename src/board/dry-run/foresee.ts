@@ -2,9 +2,10 @@ import { join } from "node:path";
 import { copyCommands } from "../../deploy/rsync.js";
 import type { Request } from "../../request/request.js";
 import { touchesTarget } from "../../request/task.js";
+import { statOf } from "../../system/files.js";
 import { type BootPlan, needsQemuTftp, planBoot } from "../boot-plan.js";
 import { withImpliedMake } from "../build/implied-make.js";
-import { pathIn, statsOf } from "../build/paths.js";
+import { pathIn } from "../build/paths.js";
 import { type BuildPlan, planBuild, standInDirectory } from "../build/plan.js";
 import { requireFiles } from "../build/require-files.js";
 import { usesOf } from "../build/uses.js";
@@ -38,7 +39,7 @@ export async function foresee(asked: Request): Promise<Forecast> {
   const written = new Set(tasks.flatMap((task) => ("file" in task ? pathIn(task.job.buildDir, task.file) : [])));
   const builds = tasks.some(({ kind }) => kind === "run" || kind === "build");
   const coming = (path: string): boolean =>
-    (builds && !statsOf(path)) || [...written].some((file) => `${file}/`.startsWith(`${path}/`));
+    (builds && !statOf(path)) || [...written].some((file) => `${file}/`.startsWith(`${path}/`));
   requireFiles(outputs, usesOf(settings), coming);
   if (settings.genOnly || !touchesTarget(settings)) return { request, run, build, copies: [], builds, coming };
 

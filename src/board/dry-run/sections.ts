@@ -1,11 +1,12 @@
 // The parts of a dry run's plan, in the order of a run.
+
 import { QEMU_SERVER } from "../../bootloader/uboot/network.js";
 import type { BootFile, Image } from "../../core/images.js";
 import type { Step } from "../../core/script.js";
 import { commandLine } from "../../core/shell.js";
 import { formatSize } from "../../core/text.js";
 import { serverAddresses } from "../../deploy/netboot/servers.js";
-import { statsOf } from "../build/paths.js";
+import { statOf } from "../../system/files.js";
 import { describeBuild } from "../build/plan.js";
 import { describeNetboot, netbootPlanOf } from "../netboot.js";
 import { stepName } from "../steps.js";
@@ -48,7 +49,7 @@ export function sectionsOf(forecast: Forecast): Section[] {
 function fileLines({ build: { outputs }, builds, coming }: Forecast): string[] {
   const derived = new Set(outputs.derived.map(({ path }) => path));
   const line = ({ name, path, args, image }: BootFile & { args?: string; image?: Image }): string => {
-    const stats = statsOf(path);
+    const stats = statOf(path);
     const type = image?.type === "unknown" ? undefined : image?.type;
     const facts = stats?.isDirectory() ? ["directory"] : [type, image?.arch, formatSize(stats?.size ?? 0)];
     const state = stats

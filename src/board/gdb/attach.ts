@@ -2,7 +2,7 @@ import { basename, dirname, join } from "node:path";
 import type { Environment } from "../../core/host.js";
 import type { Module } from "../../core/images.js";
 import { commandLine } from "../../core/shell.js";
-import { headOf } from "../../image/head.js";
+import { headOf } from "../../system/files.js";
 import { findProgram } from "../../system/programs.js";
 import { pathIn } from "../build/paths.js";
 import { isLinuxKernel, LOOPBACK } from "./halt.js";

@@ -2,8 +2,8 @@ import { readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { ImageType, Module } from "../../core/images.js";
 import { inspectImage } from "../../image/inspect.js";
+import { statOf } from "../../system/files.js";
 import { expandCopies } from "../build/glob.js";
-import { statsOf } from "../build/paths.js";
 
 /** Where loose images, Linux, Buildroot and Yocto have theirs. */
 const PLACES = [".", "arch/*/boot", "{,output/}images", "{,build/}tmp*/deploy/images/*", "{,deploy/}images/*", "boot"];
@@ -41,7 +41,7 @@ function best(files: readonly Module[], ranks: (file: Module) => number[]): Modu
   return files.toSorted((a, b) => compare(ranks(a), ranks(b)))[0];
 }
 
-const ageOf = ({ path }: Module): number => -(statsOf(path)?.mtimeMs ?? 0);
+const ageOf = ({ path }: Module): number => -(statOf(path)?.mtimeMs ?? 0);
 
 /** Among links to one file, the shortest name is the one that outlasts the next build. */
 const plainness = (file: Module): number[] => [ageOf(file), file.name.length];

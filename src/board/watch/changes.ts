@@ -2,8 +2,8 @@ import type { Context } from "../../core/context.js";
 import type { Scope } from "../../core/scope.js";
 import { abortable, after, deferred } from "../../core/wait.js";
 import { stampOf } from "../../image/stamp.js";
+import { statOf } from "../../system/files.js";
 import { describeProcess } from "../../system/lock-holder.js";
-import { statsOf } from "../build/paths.js";
 import { askGit } from "./git.js";
 import { observeFiles, observeSources } from "./observe.js";
 import { isWithin, OwnWork } from "./own-work.js";
@@ -27,7 +27,7 @@ interface Sighting {
 
 function stampOrGone(path: string): string {
   try {
-    return statsOf(path)?.isDirectory() ? "directory" : stampOf(path);
+    return statOf(path)?.isDirectory() ? "directory" : stampOf(path);
   } catch {
     return GONE;
   }
@@ -117,7 +117,7 @@ export class Changes {
 
   #saw(path: string, born: boolean): void {
     const us = process.getuid?.();
-    const foreign = us !== 0 && (statsOf(path)?.uid ?? us) !== us;
+    const foreign = us !== 0 && (statOf(path)?.uid ?? us) !== us;
     const due = performance.now() + (foreign ? REST_MS.foreign : REST_MS.own);
     this.#pending.set(path, { born, ...this.#pending.get(path), due });
     this.#cancelTick ??= after(TICK_MS, () => this.#look());
@@ -153,7 +153,7 @@ export class Changes {
   #judge(path: string, { born }: Sighting, writtenByUs: boolean): void {
     this.#pending.delete(path);
     const [before, stamp] = [this.#stamps.get(path) ?? (born ? GONE : undefined), stampOrGone(path)];
-    const [stats, named] = [statsOf(path), this.#isNamed(path)];
+    const [stats, named] = [statOf(path), this.#isNamed(path)];
     if (stamp === before) return;
     this.#stamps.set(path, stamp);
     if (writtenByUs || (!named && stats?.isDirectory())) return;

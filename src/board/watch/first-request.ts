@@ -3,13 +3,13 @@ import type { Context } from "../../core/context.js";
 import { NovabootError } from "../../core/errors.js";
 import { verdictOf } from "../../core/verdict.js";
 import type { Request } from "../../request/request.js";
-import { statsOf } from "../build/paths.js";
+import { statOf } from "../../system/files.js";
 import { Changes } from "./changes.js";
 
 /** The file that an error blames, if it is one that can be edited. */
 function blamedFile(error: unknown, cwd: string): string | undefined {
   const path = error instanceof NovabootError && error.place ? resolve(cwd, error.place.file) : undefined;
-  return path && statsOf(path)?.isFile() ? path : undefined;
+  return path && statOf(path)?.isFile() ? path : undefined;
 }
 
 /** For a script that is broken when `--watch` starts: tries `make` at each change, until it gives a request. */

@@ -1,10 +1,12 @@
 // What `--watch` makes of a request.
+
 import { realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { UsageError } from "../../core/errors.js";
 import { destinationOf } from "../../deploy/copy-plan.js";
 import type { Request } from "../../request/request.js";
-import { NO_FILE, pathIn, statsOf } from "../build/paths.js";
+import { statOf } from "../../system/files.js";
+import { NO_FILE, pathIn } from "../build/paths.js";
 import { scriptFiles, sourceFiles } from "../build/plan.js";
 import { copyOptionsOf } from "../store.js";
 import { isWithin } from "./own-work.js";
@@ -12,11 +14,11 @@ import { isWithin } from "./own-work.js";
 /** The directory of `--watch=DIR`. */
 export function sourceDirectory({ settings: { watch } }: Request): string | undefined {
   if (!watch) return undefined;
-  if (statsOf(watch)?.isDirectory()) return realpathSync(watch);
+  if (statOf(watch)?.isDirectory()) return realpathSync(watch);
   throw new UsageError(`--watch: ${watch} is no directory`, { hint: "name that of the sources, or none" });
 }
 
-export const scriptsOf = (request: Request): string[] => scriptFiles(request).filter((path) => statsOf(path)?.isFile());
+export const scriptsOf = (request: Request): string[] => scriptFiles(request).filter((path) => statOf(path)?.isFile());
 
 /** The files and trees that a run reads. */
 export const inputsOf = (request: Request): string[] =>

@@ -1,8 +1,8 @@
 import { BuildError } from "../../core/errors.js";
 import type { ImageType } from "../../core/images.js";
-import { headOf } from "../../image/head.js";
 import { inspectImage } from "../../image/inspect.js";
 import type { Request } from "../../request/request.js";
+import { headOf } from "../../system/files.js";
 import { pathIn } from "../build/paths.js";
 
 const HEAD_BYTES = 1024;

@@ -1,16 +1,9 @@
 import { readdirSync, readlinkSync, realpathSync } from "node:fs";
+import { attempt } from "../../core/errors.js";
 import { liveProcesses, type ProcessInfo, readProc } from "../../system/processes.js";
 
 /** The bits of an open file's flags that say how it may be used. They are 0 for reading alone. */
 const ACCESS_MODE = 0o3;
-
-function attempt<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
-  }
-}
 
 function isForWriting(pid: number, fd: string): boolean {
   const flags = /^flags:\s*([0-7]+)/m.exec(readProc(pid, `fdinfo/${fd}`))?.[1] ?? "0";

@@ -2,7 +2,7 @@ import { TargetError, UsageError } from "../../core/errors.js";
 import type { Command } from "../../core/host.js";
 import { commandLine } from "../../core/shell.js";
 import { readable } from "../../core/terminal-codes.js";
-import { decode, lastLines } from "../../core/text.js";
+import { decode, fromBytes, lastLines } from "../../core/text.js";
 import { neverAborted, withDeadline } from "../../core/wait.js";
 import { Backlog } from "../../expect/backlog.js";
 import type { Session } from "../../expect/session.js";
@@ -116,7 +116,7 @@ export class LinuxShell {
       output += more;
     };
     const status = await backstage(this.session, () => this.#run(text, { signal }, input, collect));
-    return { status, output: decode(Buffer.from(output, "latin1")) };
+    return { status, output: fromBytes(output) };
   }
 
   /** Lets the session's next wait see what commands and the kernel have printed since the last call. */

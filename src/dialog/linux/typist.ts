@@ -1,5 +1,5 @@
 import { withoutCodes } from "../../core/terminal-codes.js";
-import { encode } from "../../core/text.js";
+import { asBytes, encode } from "../../core/text.js";
 import { withDeadline } from "../../core/wait.js";
 import { type PatternLike, patternOf } from "../../expect/pattern.js";
 import type { Match, Session, Wait } from "../../expect/session.js";
@@ -19,7 +19,7 @@ export class Typist {
   constructor(private readonly session: Session) {}
 
   send(text: string, options: { signal: AbortSignal; secret?: boolean }): Promise<void> {
-    const lines = `${this.#typed.pop()}${encode(text).toString("latin1")}`.split(/[\r\n]/);
+    const lines = `${this.#typed.pop()}${asBytes(text)}`.split(/[\r\n]/);
     this.#typed = [...this.#typed, ...lines.map((line) => squeezed(Buffer.from(line, "latin1")))].slice(-64);
     this.#seen = Buffer.alloc(0);
     return this.session.send(text, options);

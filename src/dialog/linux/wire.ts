@@ -1,5 +1,5 @@
 // The lines that we type for the function in setup.sh.
-import { encode } from "../../core/text.js";
+import { asBytes } from "../../core/text.js";
 import script from "./setup.sh?raw";
 
 /** BusyBox edits lines of up to 1024 characters. */
@@ -33,7 +33,7 @@ export interface Request {
 
 /** The lines that carry a command. The last one runs it. */
 export function requestsFor(command: string, nextId: () => string, hasInput = false): Request[] {
-  const bytes = encode(command).toString("latin1");
+  const bytes = asBytes(command);
   const text = bytes.replace(UNSAFE, (byte) => `\\0${byte.charCodeAt(0).toString(8).padStart(3, "0")}`);
   const how = (text === bytes ? "" : "e") + (hasInput ? "i" : NEEDS_SUBSHELL.test(command) ? "s" : "r");
   const count = Math.max(1, Math.ceil(text.length / LONGEST_TEXT));

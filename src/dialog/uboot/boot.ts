@@ -1,8 +1,8 @@
 import type { Context } from "../../core/context.js";
 import { TargetError } from "../../core/errors.js";
-import { lastLines } from "../../core/text.js";
+import { fromBytes, lastLines } from "../../core/text.js";
 import { deferred, linked } from "../../core/wait.js";
-import { type CommandLine, fromBytes } from "./command-line.js";
+import type { CommandLine } from "./command-line.js";
 import { complaintIn, HANDED_OVER, lastLine, named, plain, REJECTED } from "./texts.js";
 
 export interface BootHooks {

@@ -1,6 +1,6 @@
 import { TargetError, TimeoutError } from "../../core/errors.js";
 import { SAFE_LINE_BYTES, setVariable } from "../../core/hush.js";
-import { decode, encode } from "../../core/text.js";
+import { asBytes, fromBytes } from "../../core/text.js";
 import type { Session } from "../../expect/session.js";
 import { Deadline } from "./deadline.js";
 import { judgeEcho, resembles } from "./echo.js";
@@ -29,9 +29,6 @@ export interface Listening {
   /** The line leaves a quote or an `if` open, so U-Boot may ask for more. */
   readonly continued?: boolean;
 }
-
-export const asBytes = (text: string): string => encode(text).toString("latin1");
-export const fromBytes = (bytes: string): string => decode(Buffer.from(bytes, "latin1"));
 
 /** U-Boot's line editor, seen from the other end of the console. */
 export class CommandLine {

@@ -1,11 +1,12 @@
 import type { Context } from "../../core/context.js";
 import { TimeoutError } from "../../core/errors.js";
+import { asBytes } from "../../core/text.js";
 import { abortable, deferred } from "../../core/wait.js";
 import { Matcher } from "../../expect/matcher.js";
 import { type Pattern, patternOf, perlRegex } from "../../expect/pattern.js";
 import type { Session } from "../../expect/session.js";
 import { unescapeText } from "../../expect/unescape.js";
-import { asBytes, CommandLine, DOUBT_MS, type Patience } from "./command-line.js";
+import { CommandLine, DOUBT_MS, type Patience } from "./command-line.js";
 import { Deadline } from "./deadline.js";
 import { UbootShell } from "./shell.js";
 import {

@@ -1,9 +1,9 @@
 import type { Context } from "../../core/context.js";
 import { LabError } from "../../core/errors.js";
 import type { CommandOptions } from "../../core/host.js";
+import { writePaced } from "../../core/pace.js";
 import type { Console, Power, PowerState } from "../../core/target.js";
 import { encode } from "../../core/text.js";
-import { abortable, sleep } from "../../core/wait.js";
 import type { EquipmentSettings } from "../driver.js";
 
 /** What `--on-cmd`, `--off-cmd`, `--power-state-cmd`, `--reset-cmd` and `--reset-send` give. */
@@ -29,7 +29,7 @@ export function commandPower(
     if (!resetSend || !console) return;
     const data = encode(resetSend.replaceAll("\\n", "\n"));
     context.events.emit({ type: "input", data });
-    await type(console, data, settings.sendDelay, signal);
+    await writePaced(console, data, settings.sendDelay, signal);
   };
   return {
     ...(onCmd && { on: (signal) => run("--on-cmd", onCmd, signal) }),
@@ -37,12 +37,4 @@ export function commandPower(
     ...(powerStateCmd && { state: (signal) => state(powerStateCmd, signal) }),
     ...((resetCmd || (resetSend && console)) && { reset }),
   };
-}
-
-async function type(console: Console, data: Buffer, delayMs: number | undefined, signal: AbortSignal): Promise<void> {
-  if (!delayMs) return abortable(console.write(data), signal);
-  for (const byte of data) {
-    await abortable(console.write(Buffer.of(byte)), signal);
-    await sleep(delayMs, signal);
-  }
 }

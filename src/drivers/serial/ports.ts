@@ -1,5 +1,6 @@
 import { accessSync, constants, readdirSync, realpathSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { attempt } from "../../core/errors.js";
 import { accountName } from "../../system/lock-holder.js";
 import { novabootHolder, visibleHolder } from "./holder.js";
 
@@ -11,14 +12,6 @@ export interface PortInfo {
   readonly permitted: boolean;
   readonly group: string;
   readonly holder?: string;
-}
-
-function attempt<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
-  }
 }
 
 /** Looks at a port without opening it. Undefined if there is no such device. */

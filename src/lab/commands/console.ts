@@ -1,8 +1,9 @@
 import { LabError } from "../../core/errors.js";
 import type { Source } from "../../core/feed.js";
+import { writePaced } from "../../core/pace.js";
 import type { Console } from "../../core/target.js";
 import { failureOf } from "../../core/verdict.js";
-import { abortable, deferred, sleep } from "../../core/wait.js";
+import { abortable, deferred } from "../../core/wait.js";
 import { CONNECTED } from "../../protocols/lab.js";
 import type { Switching } from "../boards/gear.js";
 import { needsOn } from "../boards/power.js";
@@ -51,17 +52,12 @@ export const holdConsole = (call: Call, which: "console" | "default"): Promise<n
 
 /** The end of the client's input ends nothing: it may still want to read. */
 function passInput({ input }: Channel, console: Console, delayMs: number | undefined, signal: AbortSignal): void {
-  const type = async (chunk: Buffer): Promise<void> => {
-    for (const part of delayMs ? [...chunk].map((byte) => Buffer.of(byte)) : [chunk]) {
-      signal.throwIfAborted();
-      await console.write(part);
-      if (delayMs) await sleep(delayMs, signal);
-    }
-    input.resume();
-  };
   const data = (chunk: Buffer): void => {
     input.pause();
-    type(chunk).catch(() => undefined);
+    writePaced(console, chunk, delayMs, signal).then(
+      () => input.resume(),
+      () => undefined,
+    );
   };
   input.listen({ data, end: () => undefined });
 }

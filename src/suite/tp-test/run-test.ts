@@ -1,6 +1,6 @@
 import type { Context } from "../../core/context.js";
 import { commandLine } from "../../core/shell.js";
-import { encode, lastLines } from "../../core/text.js";
+import { asBytes, lastLines } from "../../core/text.js";
 import type { Failure } from "../../core/verdict.js";
 import { clock } from "../../report/files.js";
 import { Lines } from "../../report/lines.js";
@@ -34,7 +34,7 @@ function judge(ending: CaseEnding, { id, timeoutMs }: Test["case"]): { line: str
 
 /** Shows an interactive case's output and the typed keys, each line behind "ID>> ". */
 function dialogue({ events }: Context, id: string): { show(data: Buffer): void; end(): void } {
-  const prefix = encode(`${id}>> `).toString("latin1");
+  const prefix = asBytes(`${id}>> `);
   let midLine = false;
   return {
     show(data) {

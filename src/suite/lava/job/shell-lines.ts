@@ -1,5 +1,5 @@
 // What a job types into the target's shell. Each line is answered by a mark, since LAVA can only wait for text.
-import { encode } from "../../../core/text.js";
+import { asBytes } from "../../../core/text.js";
 import { NEEDS_SUBSHELL } from "../../../dialog/linux/wire.js";
 
 /** With the rest of a line, this stays below the 1024 characters of BusyBox's line editor. */
@@ -22,7 +22,7 @@ export const setupLine = (tag: string): string =>
 /** The lines that hand a long command over, each with its tag, and last the one that runs it. */
 export function commandLines(command: string, tag: string): { line: string; tag: string }[] {
   const octal = (char: string): string => `\\0${char.charCodeAt(0).toString(8).padStart(3, "0")}`;
-  const pieces = encode(command).toString("latin1").replace(UNSAFE, octal).match(PIECE) ?? [];
+  const pieces = asBytes(command).replace(UNSAFE, octal).match(PIECE) ?? [];
   const text = (piece: string | undefined, i: number): string => `nb_text=${i > 0 ? "$nb_text" : ""}'${piece ?? ""}'`;
   const last = pieces.pop();
   // After `command`, a syntax error does not drop the rest of the line.
