@@ -1,6 +1,5 @@
 import { QEMU_SERVER } from "../bootloader/uboot/network.js";
 import type { Context } from "../core/context.js";
-import { UsageError } from "../core/errors.js";
 import { type Entry, isLinux } from "../core/images.js";
 import type { Scope } from "../core/scope.js";
 import { linked, newController, readWhatWaits } from "../core/wait.js";
@@ -12,7 +11,7 @@ import type { Settings } from "../options/settings.js";
 import type { BootPlan } from "./boot-plan.js";
 import { limitOf } from "./gdb/halt.js";
 import type { Hold } from "./hold.js";
-import { cannotReset } from "./run-plan.js";
+import { cannot, noConsole } from "./lacks.js";
 
 export interface BootOrder {
   readonly settings: Settings;
@@ -84,7 +83,7 @@ export class Boot {
     await this.#sinceReset?.close();
     const { settings, plan } = this.order;
     const { session, power, console, bootFrom } = this.hold;
-    if (asked && !power?.reset) throw cannotReset();
+    if (asked && !power?.reset) throw cannot("reset");
     const wanted = asked || (settings.reset !== false && !settings.attach) || settings.qemu !== undefined;
     const reset = wanted ? power?.reset : undefined;
     [this.#uboot, this.#linux, this.#wasReset] = [undefined, undefined, reset !== undefined];
@@ -134,7 +133,7 @@ export class Boot {
   /** The Linux shell of this boot. The first call logs in. */
   async linux(signal: AbortSignal, { awake = false } = {}): Promise<LinuxShell> {
     const { session } = this.hold;
-    if (!session) throw new UsageError("the target has no console", { hint: "name one, for example with --serial" });
+    if (!session) throw noConsole();
     const { logIn } = await import("../dialog/linux/shell.js");
     const { settings, password } = this.order;
     // Nothing of ours has started a boot, so the system may have nothing more to say.

@@ -10,6 +10,7 @@ import type { LabBoard } from "../drivers/ssh/client.js";
 import { Session } from "../expect/session.js";
 import type { Settings } from "../options/settings.js";
 import type { Request } from "../request/request.js";
+import { switchesOffAfter } from "./lacks.js";
 import type { LabLogins } from "./logins.js";
 import { copyOptionsOf, openStore } from "./store.js";
 
@@ -42,7 +43,7 @@ export async function takeHold(context: Context, request: Request, { logins, pro
   const target = await openEquipment({ ...context, host }, settings, request, base);
   const session = target.console && (await openSession(context, target.console, settings, lab?.connected));
   const { off } = target.power ?? {};
-  if (settings.offAfter && off) context.scope.defer(() => withDeadline(undefined, OFF_MS, offIsLate, off));
+  if (switchesOffAfter(request) && off) context.scope.defer(() => withDeadline(undefined, OFF_MS, offIsLate, off));
   const remote = lab
     ? { host: lab.upload.destination, rsh: lab.upload.rsh }
     : via && { host: via.rsyncHost, rsh: via.rsh };

@@ -1,4 +1,3 @@
-import { UsageError } from "../core/errors.js";
 import { partsOf } from "../core/images.js";
 import type { Step } from "../core/script.js";
 import { compileRules, textPattern } from "../dialog/interaction/rules.js";
@@ -8,6 +7,7 @@ import { type QemuChoice, qemuChoice } from "../drivers/qemu/command.js";
 import { type Pattern, perlRegex } from "../expect/pattern.js";
 import type { Request } from "../request/request.js";
 import { untimed } from "./gdb/halt.js";
+import { cannot, checkPower } from "./lacks.js";
 
 /** What is decided about a run before anything is built. */
 export interface RunPlan {
@@ -20,9 +20,6 @@ export interface RunPlan {
   readonly steps: readonly Step[];
   readonly warnings: readonly string[];
 }
-
-export const cannotReset = (): UsageError =>
-  new UsageError("nothing can reset this target", { hint: "give it a --reset-cmd or a --power" });
 
 const patternsOf = (option: string, texts: readonly string[] = [], regexes: readonly string[] = []): Pattern[] => [
   ...texts.map((text) => textPattern(option, text)),
@@ -42,6 +39,7 @@ function echoWarnings({ settings, jobs }: Request, sent: readonly string[]): str
 export function planRun(request: Request): RunPlan {
   const { settings, jobs, env } = request;
   const equipment = describeEquipment(settings, request.task === "dry-run" ? undefined : env);
+  checkPower(request, equipment);
   const qemu = settings.qemu === undefined ? undefined : qemuChoice(settings);
   const hasConsole = Boolean(qemu ?? equipment.console ?? settings.ssh);
   const options = settings.rules ?? [];
@@ -57,7 +55,7 @@ export function planRun(request: Request): RunPlan {
     warnings.push("the script's steps are skipped, since there is to be no interaction");
   const reboot = steps.find(({ kind }) => kind === "reboot");
   if (reboot && equipment.console && !equipment.can.reset && request.task !== "gen-only") {
-    throw cannotReset().add({ place: reboot.place });
+    throw cannot("reset").add({ place: reboot.place });
   }
   const lookout = {
     failon: patternsOf("--failon", settings.failon, settings.failonRe),

@@ -1,5 +1,6 @@
 import { Board } from "../board/board.js";
 import type { Services } from "../board/hold.js";
+import { isPowerTask } from "../board/lacks.js";
 import type { LabLogins } from "../board/logins.js";
 import { operatePower } from "../board/operate.js";
 import type { Verdict } from "../core/verdict.js";
@@ -43,7 +44,7 @@ async function useBoard(program: Program, request: Request, services: Services):
   await program.report(settings);
   const run = await runnerFor(request);
   const { bisect, repeat, genOnly } = settings;
-  if (task === "on" || task === "off" || task === "power-state") await operatePower(board, task);
+  if (isPowerTask(task)) await operatePower(board, task);
   else if (bisect && !genOnly) await (await import("../board/bisect/bisect.js")).bisect({ board, run }, bisect);
   else if (repeat && task === "boot") return (await import("../board/repeat.js")).repeat({ board, run }, repeat);
   else await run(board, { signal: context.signal, keyboard: realKeyboard() });

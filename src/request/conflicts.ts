@@ -15,7 +15,6 @@ interface Situation {
 }
 
 const A_CONSOLE = "name one with --serial, --console, --remote-cmd or --qemu, or use a target that has one";
-const OWN_POWER = ["power", "amt", "iprelay", "iprelay-cmd", "ssh"];
 
 /** An option, those of which it needs one, and the cure. */
 const NEEDS: readonly (readonly [string, readonly string[], string])[] = [
@@ -55,7 +54,6 @@ export function checkConflicts(situation: Situation): void {
   for (const pair of EXCLUSIVE.filter((pair) => given(settings, pair).length > 1)) {
     refuse(`--${pair.join(" and --")} cannot be used together`, "leave one out");
   }
-  checkPower(situation);
   if (task === "attach" || task === "boot") checkTerminal(situation);
   if (task === "attach" && (settings.qemu !== undefined || settings.lava || !hasConsole(settings))) {
     refuse("--attach needs the console of a board", "name one with --serial, --console, --remote-cmd or a target");
@@ -92,20 +90,6 @@ function checkRules({ settings: { rules = [] } }: Situation): void {
       refuse(`--${kind} has no --expect before it`, `write --expect=TEXT --${kind}=ANSWER`);
     awaiting = kind.startsWith("expect");
   }
-}
-
-function checkPower({ task, settings }: Situation): void {
-  const need = (option: string, command: string, drivers: readonly string[]): void => {
-    if (given(settings, [command, ...drivers]).length > 0 || settings.console?.startsWith("ipmi:")) return;
-    refuse(
-      `--${option} needs something that can switch the target`,
-      `add --${command} or --power, or use a target that has one`,
-    );
-  };
-  if (task === "on") need("on", "on-cmd", OWN_POWER);
-  if (task === "off") need("off", "off-cmd", OWN_POWER);
-  if (task === "power-state") need("power-state", "power-state-cmd", OWN_POWER);
-  if (task === "boot" && settings.offAfter) need("off-after", "off-cmd", [...OWN_POWER, "qemu"]);
 }
 
 function checkTerminal({ settings, terminal }: Situation): void {

@@ -37,6 +37,11 @@ test("what cannot be done is a usage error, before the build", async () => {
   const ws = workspace({ os: "run touch built\n" });
   expect(await ws.run(["--remote-cmd=cat", "--on"])).toMatchObject(failed(2, "--on-cmd"));
   expect(await ws.run(["--iprelay-cmd=cat", "--power-state"])).toMatchObject(failed(2, "--power-state-cmd"));
+  const env = { IPMI_PASSWORD: PASSWORD };
+  for (const equipment of [["--console=ipmi://127.0.0.1"], ["--serial=port", "--power=dtr:", "--dry-run"]]) {
+    const run = await ws.run([...equipment, "--off-after", "os"], { env });
+    expect(run).toMatchObject(failed(2, "nothing can switch this target off for --off-after"));
+  }
   expect(await ws.run(["--power=ipmi://127.0.0.1", "os"])).toMatchObject(failed(2, "IPMI_PASSWORD"));
   const inline = await ws.run(["--power=redfish://me:hunter2@127.0.0.1", "--verbose", "os"]);
   expect(inline).toMatchObject(failed(2, "it holds a password"));
@@ -68,6 +73,14 @@ test.each([
   if (status === 143) run.kill();
   else await board.send(`${ending}\n`);
   expect([(await run.done).status, plug.machine.on]).toEqual([status, false]);
+});
+
+test("a target's --off-after neither undoes --on nor follows --power-state", async () => {
+  const commands = "--on-cmd='touch on' --off-cmd='rm on' --power-state-cmd='test -e on'";
+  const ws = workspace({ ".novaboot.yaml": `targets:\n  a: ${commands} --off-after\n` });
+  expect((await ws.run(["--target=a", "--on"])).status).toBe(0);
+  expect(await ws.run(["--target=a", "--power-state"])).toMatchObject({ status: 0, stdout: "on\n" });
+  expect(ws.exists("on")).toBe(true);
 });
 
 test("--attach resets nothing; others find the target busy, and --queue gets it when the holder is killed", async () => {

@@ -109,7 +109,6 @@ test.each([
   ["myos --lava=url", "--lava needs --device-type"],
   ["myos --exit-when-served", "--exit-when-served needs"],
   ["myos --build-dir=gone", "does not exist"],
-  ["--on --serial", "something that can switch"],
   ["--on --off --power=manual:", "--on and --off cannot be used together"],
   ["--off --dry-run --power=manual:", "cannot be used together"],
   ["--attach", "--attach needs the console"],

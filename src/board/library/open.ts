@@ -6,6 +6,7 @@ import type { Settings } from "../../options/settings.js";
 import { makeRequestFor } from "../../request/make.js";
 import { newContext } from "../../system/context.js";
 import { Board as Engine } from "../board.js";
+import { noConsole } from "../lacks.js";
 import { LabLogins } from "../logins.js";
 import type { Board, OpenOptions, WaitOptions } from "./api.js";
 import { Calls, checkTimeout } from "./calls.js";
@@ -111,6 +112,6 @@ function boardOf(parts: Parts, close: () => Promise<void>): Board {
 }
 
 function present<T>(shell: T | undefined): T {
-  if (shell === undefined) throw new UsageError("the target has no console", { hint: "name one, such as --serial" });
+  if (shell === undefined) throw noConsole();
   return shell;
 }

@@ -7,6 +7,7 @@ import type { Session } from "../../expect/session.js";
 import type { Board } from "../board.js";
 import type { Boot } from "../boot.js";
 import type { BootPlan } from "../boot-plan.js";
+import { cannot, noConsole } from "../lacks.js";
 import type { BoardState } from "./api.js";
 import { fingerprintOf } from "./fingerprint.js";
 
@@ -44,7 +45,7 @@ export class States {
 
   get typist(): Typist {
     const session = this.engine.held?.session;
-    if (!session) throw new UsageError("the target has no console", { hint: "name one, for example with --serial" });
+    if (!session) throw noConsole();
     if (this.#typist?.session !== session) this.#typist = { session, typist: new Typist(session) };
     return this.#typist.typist;
   }
@@ -92,7 +93,7 @@ export class States {
 
   async switchOff(signal: AbortSignal): Promise<void> {
     const off = (await this.engine.hold(signal)).power?.off;
-    if (!off) throw new UsageError("nothing can switch this target off", { hint: "give it an --off-cmd or a --power" });
+    if (!off) throw cannot("off");
     await this.#leave(signal);
     await this.engine.endBoot();
     await off(signal);
