@@ -1,4 +1,4 @@
-import { type Entry, isLinux } from "../core/images.js";
+import { type Entry, type ImageType, isLinux } from "../core/images.js";
 import type { BootSource } from "../core/target.js";
 import { type QemuMedium, qemuCommand } from "../drivers/qemu/command.js";
 import { machineFor } from "../drivers/qemu/machine.js";
@@ -27,7 +27,11 @@ export interface BootPlan {
 export const needsQemuTftp = ({ settings }: Request): boolean =>
   settings.qemu !== undefined && settings.uboot !== undefined;
 
+const NO_KERNELS: readonly ImageType[] = ["cpio", "compressed", "dtb", "uImage-ramdisk", "unknown"];
+
 function silenceHintFor({ modules: [kernel] }: Entry): string | undefined {
+  if (kernel?.image.size && NO_KERNELS.includes(kernel.image.type))
+    return `${kernel.name} does not look like a kernel: the first module is the one that is booted`;
   if (!kernel || !isLinux(kernel.image) || /(?:^|\s)console=(?!tty\d)/.test(kernel.args)) return undefined;
   return `Linux prints to the serial line only if told to: add console=${machineFor(kernel.image).tty} to its arguments`;
 }

@@ -71,7 +71,7 @@ export class Matcher {
       if (typeof wanted === "string") [at, found] = [view.indexOf(wanted, from), [wanted]];
       else {
         wanted.lastIndex = from;
-        const match = wanted.exec(view);
+        const match = pattern.exec ? pattern.exec(wanted, view) : wanted.exec(view);
         [at, found] = [match?.index ?? -1, match ?? []];
       }
       if (at < 0) return undefined;

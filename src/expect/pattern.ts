@@ -1,5 +1,6 @@
 import { UsageError } from "../core/errors.js";
 import { asBytes } from "../core/text.js";
+import { boundedExec, mayRunAway } from "./bounded-regex.js";
 import { translatePerlRegex } from "./perl-regex.js";
 
 /** What to look for in a console. Its text has one character for each byte. */
@@ -9,6 +10,8 @@ export interface Pattern {
   readonly wanted: string | RegExp;
   /** Finds the same as `wanted`, in less time. */
   readonly quicker?: RegExp;
+  /** Searches in place of the regex's own `exec`. */
+  readonly exec?: (regex: RegExp, text: string) => RegExpExecArray | null;
   /** Matches the bytes as they are. Other patterns do not see colour and cursor codes. */
   readonly raw: boolean;
   /** For a regex: whether a match may span lines. If not, older lines need no second look. */
@@ -48,7 +51,8 @@ export function perlRegex(source: string): Pattern {
   }
   try {
     const { expression, multiline } = translatePerlRegex(asBytes(source));
-    return fromRegex(source, expression, "", multiline);
+    const exec = mayRunAway(expression) ? boundedExec(source) : undefined;
+    return { ...fromRegex(source, expression, "", multiline), exec };
   } catch (cause) {
     if (!(cause instanceof SyntaxError)) throw cause;
     const reason = cause.message.replace(/^Invalid regular expression: .*: /s, "");

@@ -1,3 +1,4 @@
+import { UsageError } from "../core/errors.js";
 import type { Events } from "../core/events.js";
 import type { Ending, Feed } from "../core/feed.js";
 import { readable } from "../core/terminal-codes.js";
@@ -44,20 +45,31 @@ export class ConsoleStream {
 
   /** Starts to read. `reader` gets each chunk before it is emitted, and then `undefined` at the end. */
   start(reader: (chunk: Buffer | undefined) => void): void {
+    let fault: Ending | undefined;
+    const read = (chunk: Buffer): void => {
+      try {
+        if (!fault) reader(chunk);
+      } catch (error) {
+        // A pattern has given up. Ending the console tells all who wait.
+        if (!(error instanceof UsageError)) throw error;
+        fault = { error };
+        this.feed.end(fault);
+      }
+    };
     this.feed.listen({
       data: (chunk) => {
         this.#position += chunk.length;
         this.#heard();
         this.#recent.add(chunk);
-        reader(chunk);
+        read(chunk);
         this.#pass(chunk);
         this.#pauseIfBehind();
       },
       end: (ending) => {
         this.cover(this.#veil);
-        this.#ending = ending;
+        this.#ending = fault ?? ending;
         reader(undefined);
-        this.#ended.resolve(ending);
+        this.#ended.resolve(this.#ending);
         for (const [fire, orEnd] of this.#silences) if (orEnd) fire();
       },
     });

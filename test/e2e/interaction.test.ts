@@ -197,3 +197,12 @@ describe("the reset", () => {
     expect((await talk("echo word", ["--reset-cmd=false", "--no-reset", "--exiton=word"])).status).toBe(0);
   });
 });
+
+test.each(["--exiton-re", "--failon-re"])("a regex of %s that backtracks without end is given up", async (option) => {
+  const { status, stderr } = await workspace().run([
+    "/dev/null",
+    `${option}=(a+)+b`,
+    `--remote-cmd=echo ${"a".repeat(99)}`,
+  ]);
+  expect([status, stderr]).toEqual([2, expect.stringContaining("'(a+)+b' takes too long on this output")]);
+});

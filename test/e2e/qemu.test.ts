@@ -81,8 +81,11 @@ test("the option beats the script's QEMU, and -q its QEMU_FLAGS", async () => {
   expect(await command("t", "-q", "'-d  e'", "--qemu-append=-f")).toBe("one -d  e -f");
 });
 
-test("a silent Linux with no console= gets a hint", async () => {
-  const ws = workspace({ s: "load bzImage quiet\n" }).images("bzImage");
+test.each([
+  ["load bzImage quiet", "add console=ttyS0"],
+  ["load rootfs.cpio\nload bzImage console=ttyS0", "rootfs.cpio does not look like a kernel"],
+])("silence after %j gets a hint", async (s, hint) => {
+  const ws = workspace({ s }).images("bzImage", "rootfs.cpio");
   const { status, stderr } = await ws.run(["s", "--qemu=true", "--exiton=login:"]);
-  expect([status, stderr]).toEqual([1, expect.stringContaining("add console=ttyS0")]);
+  expect([status, stderr]).toEqual([1, expect.stringContaining(hint)]);
 });
