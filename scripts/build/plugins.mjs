@@ -1,39 +1,30 @@
 import { readFileSync } from "node:fs";
-import { resolve } from "node:path";
+import { dirname, resolve } from "node:path";
+
+const RAW = /\?raw$/;
 
 /** `import text from "./file?raw"`, as the test runner knows it. */
 export const rawText = {
   name: "raw-text",
-  setup({ onResolve, onLoad }) {
-    onResolve({ filter: /\?raw$/ }, ({ path, resolveDir }) => ({
-      path: resolve(resolveDir, path.slice(0, -4)),
-      suffix: "?raw",
-    }));
-    onLoad({ filter: /./ }, ({ path, suffix }) =>
-      suffix === "?raw" ? { contents: readFileSync(path), loader: "text" } : undefined,
-    );
+  resolveId: { filter: { id: RAW }, handler: (id, importer) => resolve(dirname(importer), id) },
+  load: {
+    filter: { id: RAW },
+    handler: (id) => ({ code: readFileSync(id.replace(RAW, ""), "utf8"), moduleType: "text" }),
   },
 };
+
+const LAZY = "\0lazy-child-process";
 
 /** commander loads node:child_process, and with it all of Node's networking, for a feature that we do not use. */
 export const lazyChildProcess = {
   name: "lazy-child-process",
-  setup({ onResolve, onLoad }) {
-    onResolve({ filter: /^node:child_process$/ }, ({ path, importer }) =>
-      importer.includes("/commander/") ? { path, namespace: "lazy" } : undefined,
-    );
-    onLoad({ filter: /./, namespace: "lazy" }, ({ path }) => ({
-      contents: `module.exports = new Proxy({}, { get: (_, key) => process.getBuiltinModule("${path}")[key] })`,
-    }));
+  resolveId: {
+    filter: { id: /^node:child_process$/ },
+    handler: (_, importer) => (importer.includes("/node_modules/commander/") ? LAZY : undefined),
   },
-};
-
-/** zod's messages in other languages, which we never ask for, are half of its size. */
-export const englishZod = {
-  name: "english-zod",
-  setup({ onLoad }) {
-    onLoad({ filter: /\/zod\/v4\/locales\/index\.js$/ }, () => ({
-      contents: 'export { default as en } from "./en.js"',
-    }));
+  load: {
+    filter: { id: new RegExp(LAZY) },
+    handler: () =>
+      'module.exports = new Proxy({}, { get: (_, key) => process.getBuiltinModule("child_process")[key] })',
   },
 };

@@ -3,7 +3,6 @@ const { writeFileSync } = require("node:fs");
 const { load, loaded } = require("../../bin/load.js");
 
 process.on("exit", () => {
-  for (const [name, { script }] of loaded)
-    writeFileSync(`${__dirname}/../../dist/${name}.cache`, script.createCachedData());
+  for (const [file, { script }] of loaded) writeFileSync(`${file}.cache`, script.createCachedData());
 });
 load(process.argv.splice(2, 1)[0]);

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
@@ -17,14 +17,8 @@ const RUNS = [
   ["novaboot-lab", "--help"],
 ];
 
-/** Writes dist/*.cache for bin/load.js. */
-export function writeCodeCaches(root) {
-  for (const name of readdirSync(join(root, "dist")).filter((file) => file.endsWith(".js"))) {
-    // The launcher reads one character for each byte, which is quicker than UTF-8. esbuild escapes all but regexes.
-    const path = join(root, "dist", name);
-    const escaped = (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
-    writeFileSync(path, readFileSync(path, "utf8").replace(/[^\0-\x7f]/g, escaped));
-  }
+/** Writes the .cache files for bin/load.js. */
+export function writeCodeCaches() {
   const cwd = mkdtempSync(join(tmpdir(), "novaboot-build-"));
   try {
     for (const [name, text] of Object.entries(FILES)) writeFileSync(join(cwd, name), text);

@@ -1,12 +1,12 @@
 // npm run fuzz -- [--seed=N] [--inputs=N] [--shapes=N] [--full] [PARSER]...
+
 import { fork } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { build } from "esbuild";
-import { rawText } from "../build/plugins.mjs";
+import { bundle } from "../build/bundle.mjs";
 import { mutant, shape } from "./inputs.mjs";
 import { randomFor } from "./random.mjs";
 
@@ -27,17 +27,9 @@ process.on("exit", () => {
 });
 for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(130));
 symlinkSync(resolve(import.meta.dirname, "../../node_modules"), join(scratch, "node_modules"));
-const bundle = join(scratch, "fuzz.mjs");
-await build({
-  entryPoints: [join(import.meta.dirname, "entry.mjs")],
-  outfile: bundle,
-  bundle: true,
-  platform: "node",
-  format: "esm",
-  packages: "external",
-  plugins: [rawText],
-});
-const { parsers } = await import(bundle);
+const entry = join(scratch, "fuzz.mjs");
+await bundle("scripts/fuzz/entry.mjs", entry);
+const { parsers } = await import(entry);
 
 /** The CPU time of a process, and of the children that it has reaped. */
 function cpuSeconds(pid) {
@@ -58,7 +50,7 @@ async function fuzz(name) {
   writeFileSync(progress, Buffer.alloc(4));
   const current = () => readFileSync(progress).readInt32LE();
   const job = JSON.stringify({ name, seed, inputs, shapes, progress });
-  worker = fork(bundle, { cwd: scratch, env: { ...process.env, FUZZ_JOB: job } });
+  worker = fork(entry, { cwd: scratch, env: { ...process.env, FUZZ_JOB: job } });
   const [faults, start] = [[], cpuSeconds("self")];
   let [index, since, taken] = [0, 0, undefined];
   const watchdog = setInterval(() => {

@@ -4,16 +4,9 @@ import { once } from "node:events";
 import { statSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
-import { build } from "esbuild";
+import { importSource } from "../build/bundle.mjs";
 
-const { outputFiles } = await build({
-  entryPoints: [join(import.meta.dirname, "../../test/rigs/uboot-simulator.ts")],
-  bundle: true,
-  platform: "node",
-  format: "esm",
-  write: false,
-});
-const { SimulatedUboot } = await import(`data:text/javascript;base64,${btoa(outputFiles[0].text)}`);
+const { SimulatedUboot } = await importSource("test/rigs/uboot-simulator.ts");
 
 export const [PASS, FAIL] = ["MB-DONE", "it-is-sick"];
 const BOOT_LOG = `[    0.000000] Linux version 6.1.0\r\n${"[    0.100000] \x1b[32mprobing\x1b[0m\r\n".repeat(7)}`;

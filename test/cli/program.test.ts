@@ -1,22 +1,12 @@
-import { join } from "node:path";
-import { build } from "esbuild";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { rawText } from "../../scripts/build/plugins.mjs";
+import { bundle } from "../../scripts/build/bundle.mjs";
 import { Workspace, workspace } from "../rigs/workspace.js";
 
 const built = new Workspace();
-const SAMPLE = built.path("sample.cjs");
+const SAMPLE = built.path("sample.mjs");
 afterAll(built.close);
 beforeAll(async () => {
-  const entryPoints = [join(import.meta.dirname, "sample-program.ts")];
-  await build({
-    entryPoints,
-    outfile: SAMPLE,
-    bundle: true,
-    platform: "node",
-    external: ["*/attach.js"],
-    plugins: [rawText],
-  });
+  await bundle("test/cli/sample-program.ts", SAMPLE, { external: /attach\.js$/ });
 });
 
 function start(mode: string) {
