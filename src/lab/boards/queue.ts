@@ -1,25 +1,28 @@
-import { abortable, deferred, linked, newController } from "../../core/wait.js";
+import { abortable, after, deferred, linked, newController } from "../../core/wait.js";
 import type { Client } from "../client.js";
 import type { Bench } from "./bench.js";
+
+/** Behind the front, departures within this time are told as one. Else a long queue's end would stall every console. */
+const NEWS_MS = 250;
+const FRONT = 10;
 
 /** A command that needs the board. */
 export interface Claim {
   readonly signal: AbortSignal;
-  /** Called while it has to wait, whenever those ahead of it change. The first of them holds the board. */
+  /** Called while it has to wait, at once and when it has moved up. The first of those ahead holds the board. */
   waiting(ahead: readonly Client[]): void;
 }
 
 /** A connection's place in the queue and then its hold, shared by all its commands. It ends with the last of them. */
 export class Turn {
-  readonly claims = new Set<Claim>();
+  /** Each with the place that it was last told. */
+  readonly claims = new Map<Claim, number | undefined>();
   readonly granted = deferred<Bench>();
   readonly over = deferred();
   /** Aborts when the board is taken away. */
   readonly eviction = newController();
   /** When the hold began. */
   since: Date | undefined;
-  /** Whom its claims were last told to be ahead. */
-  told = "";
 
   constructor(readonly client: Client) {}
 
@@ -32,6 +35,7 @@ export class Turn {
 /** The turns for one board, first come, first served. */
 export class Queue {
   #turns: Turn[] = [];
+  #news: (() => void) | undefined;
 
   constructor(private readonly changed: () => void) {}
 
@@ -47,8 +51,10 @@ export class Queue {
   async use<T>(client: Client, claim: Claim, work: (bench: Bench, signal: AbortSignal) => Promise<T>): Promise<T> {
     const known = this.#turns.find((turn) => turn.client === client && turn.isLive);
     const turn = known ?? new Turn(client);
-    turn.claims.add(claim);
-    if (!known) this.#update([...this.#turns, turn]);
+    turn.claims.set(claim, undefined);
+    if (!known) this.#turns = [...this.#turns, turn];
+    this.#tell(turn);
+    this.changed();
     try {
       return await linked([claim.signal, turn.eviction.signal], async (signal) => {
         const bench = await abortable(turn.granted.promise, signal);
@@ -64,17 +70,21 @@ export class Queue {
   }
 
   remove(turn: Turn): void {
-    this.#update(this.#turns.filter((other) => other !== turn));
+    this.#turns = this.#turns.filter((other) => other !== turn);
+    for (const waiter of this.#turns.slice(0, FRONT)) this.#tell(waiter);
+    this.#news ??= after(NEWS_MS, () => {
+      this.#news = undefined;
+      for (const waiter of this.#turns) this.#tell(waiter);
+    });
+    this.changed();
   }
 
-  #update(turns: Turn[]): void {
-    this.#turns = turns;
-    for (const [place, turn] of turns.entries()) {
-      const ahead = turns.slice(0, place).map(({ client }) => client);
-      const told = ahead.map(({ id }) => id).join();
-      if (place > 0 && told !== turn.told) for (const claim of turn.claims) claim.waiting(ahead);
-      turn.told = told;
+  #tell(turn: Turn): void {
+    const place = this.#turns.indexOf(turn);
+    for (const [claim, told] of turn.claims) {
+      if (place < 1 || place === told) continue;
+      turn.claims.set(claim, place);
+      claim.waiting(this.#turns.slice(0, place).map(({ client }) => client));
     }
-    this.changed();
   }
 }

@@ -18,9 +18,15 @@ export type Handler = (call: Call, args: readonly string[]) => Promise<number | 
 
 /** Rows as lines with aligned columns. */
 export function columns(rows: readonly (readonly string[])[]): string {
-  const width = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
-  const line = (row: readonly string[]): string => row.map((cell, column) => cell.padEnd(width(column))).join("  ");
+  const widths = rows[0]?.map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0))) ?? [];
+  const line = (row: readonly string[]): string =>
+    row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join("  ");
   return rows.map((row) => line(row).trimEnd()).join("\n");
+}
+
+function occupiedBy(clients: readonly Client[]): string {
+  const rows = clients.map(({ id, user, since, from }) => [String(id), user, localTime(since), from]);
+  return `${OCCUPIED}\n${columns([["PID", "USER", "LOGIN_TIME", "FROM"], ...rows])}\n`;
 }
 
 /** Runs `work` once the client holds the board. Meanwhile `stream` tells it who is ahead. */
@@ -29,16 +35,11 @@ export function whileHolding<T>(
   stream: "stdout" | "stderr",
   work: (bench: Bench, signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
-  let holder: Client | undefined;
+  let greeted = false;
   const waiting = (ahead: readonly Client[]): void => {
-    const rows = ahead.map(({ id, user, since, from }) => [String(id), user, localTime(since), from]);
-    const table = `${OCCUPIED}\n${columns([["PID", "USER", "LOGIN_TIME", "FROM"], ...rows])}\n`;
-    const news = holder ? "" : table;
-    [holder] = ahead;
-    channel.print(
-      stream,
-      `${news}You are number ${ahead.length} in the queue; ${holder?.user} holds ${client.board}\n`,
-    );
+    const place = `You are number ${ahead.length} in the queue; ${ahead[0]?.user} holds ${client.board}\n`;
+    channel.print(stream, greeted ? place : occupiedBy(ahead) + place);
+    greeted = true;
   };
   const heldBefore = lab.board(client.board).isHeldBy(client);
   return lab.board(client.board).queue.use(client, { signal: channel.signal, waiting }, (bench, signal) => {
