@@ -2,9 +2,10 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Context } from "../core/context.js";
 import { LabError } from "../core/errors.js";
-import type { Result } from "../core/host.js";
+import { Events } from "../core/events.js";
+import { byLines, LastWords } from "../core/output.js";
 import { commandLine } from "../core/shell.js";
-import { lastLines } from "../core/text.js";
+import { asBuffer, lastLines } from "../core/text.js";
 import { neverAborted } from "../core/wait.js";
 import { leaveGuard } from "./guard.js";
 import { endProcesses, readProc } from "./processes.js";
@@ -74,18 +75,13 @@ export class SshConnection {
     // A socket's path is short, and ssh expands `%`, `$` and `~` in it.
     const base = /^\/[\w./-]{1,50}$/.test(context.env.TMPDIR ?? "") ? undefined : "/tmp";
     const socket = join(await temporaryDirectory(context, base), "ssh");
-    const ssh = (words: string[], signal: AbortSignal, stderr: "both" | "capture"): Promise<Result> =>
-      context.host.run({ ...context, signal }, ["ssh", "-S", socket, ...words, ...this.#address], { ...SSH, stderr });
+    const ssh = (words: string[]): string[] => ["ssh", "-S", socket, ...words, ...this.#address];
     context.events.emit({ type: "command", line: commandLine(["ssh", ...this.#address]) });
     try {
-      const { status, stderr } = await ssh(MASTER, context.signal, "both");
-      if (status !== 0) {
-        throw new LabError(`cannot log in to ${this.destination.text}: ${lastLines(stderr, 1) || `status ${status}`}`, {
-          hint: loginHint(stderr),
-        });
-      }
+      await runLogin(context, ssh(MASTER), this.destination.text);
     } finally {
-      const answer = existsSync(socket) ? await ssh(["-O", "check"], neverAborted(), "capture") : undefined;
+      const [calm, options] = [{ ...context, signal: neverAborted() }, { ...SSH, stderr: "capture" } as const];
+      const answer = existsSync(socket) ? await context.host.run(calm, ssh(["-O", "check"]), options) : undefined;
       const pid = Number(/pid=(\d+)/.exec(answer?.stderr ?? "")?.[1]);
       if (pid) await endLater(context, pid, socket);
     }
@@ -93,7 +89,28 @@ export class SshConnection {
   }
 }
 
-function loginHint(stderr: string): string {
+/** Shows what ssh says as it goes, since that may be a request to touch a key or to open a page. */
+async function runLogin(context: Context, command: string[], name: string): Promise<void> {
+  const words = new LastWords((line) => context.events.print("stderr", `${line}\n`));
+  // This line follows the one with the server's reason.
+  const read = byLines((line) => line.startsWith("Disconnected from ") || words.add(line));
+  const events = new Events();
+  events.on((event) => event.type === "output" && read(asBuffer(event.data)));
+  try {
+    const { status, stderr } = await context.host.run({ ...context, events }, command, { ...SSH, stderr: "both" });
+    if (status === 0) return;
+    throw new LabError(`cannot log in to ${name}: ${words.take() || `status ${status}`}`, { hint: loginHint(stderr) });
+  } finally {
+    words.flush();
+  }
+}
+
+function loginHint(stderr: string): string | undefined {
+  // The numbers are the protocol's reasons. With 12, too many connections, the server says what to do.
+  if (/Received disconnect .*:12: /.test(stderr)) return undefined;
+  if (/Received disconnect .*:(?:11: \s*$|2: Too many)/m.test(stderr)) {
+    return "ssh may have offered too many keys: name yours with IdentityFile and IdentitiesOnly in your ssh config";
+  }
   if (/Host key verification failed/.test(stderr)) return "run that ssh command once by hand, and check the host's key";
   const port = "the port (ssh://NAME@HOST:PORT; novaboot-lab's is 2222 by default)";
   if (/Permission denied/.test(stderr)) return `check the login name and ${port}, and that the server has your key`;

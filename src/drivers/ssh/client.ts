@@ -1,7 +1,8 @@
 import type { Context } from "../../core/context.js";
+import { formatDuration } from "../../core/duration.js";
 import { LabError } from "../../core/errors.js";
 import { Feed } from "../../core/feed.js";
-import { byLines } from "../../core/output.js";
+import { byLines, LastWords } from "../../core/output.js";
 import type { Console, Power, Target } from "../../core/target.js";
 import { lastLines } from "../../core/text.js";
 import { after } from "../../core/wait.js";
@@ -36,18 +37,15 @@ export async function openLabBoard(context: Context, server: SshConnection, queu
 
 async function openConsole(context: Context, server: SshConnection, queueMs: number | undefined): Promise<Console> {
   const name = server.destination.text;
-  let said = "";
-  const onStderr = byLines((line) => {
-    if (line.trim() === "") return;
-    said = line.trim().replace(SERVER_PREFIX, "");
-    context.events.note("notice", `${name}: ${said}`);
-  });
+  const words = new LastWords((line) => context.events.note("notice", `${name}: ${line}`));
+  context.scope.defer(words.flush);
+  const onStderr = byLines((line) => words.add(line.replace(SERVER_PREFIX, "")));
   context.events.emit({ type: "command", line: `console (on ${name})` });
   const ssh = await context.host.start(context, server.command("console", { terminal: true }), { ...SSH, onStderr });
   const feed = new Feed();
   feed.drawFrom(ssh.feed);
   const watchQueue = queueLimit(context, queueMs, () =>
-    feed.end({ error: new LabError(`${name} is still busy after ${(queueMs ?? 0) / 1000} s`) }),
+    feed.end({ error: new LabError(`${name} is still busy after ${formatDuration(queueMs ?? 0)}`) }),
   );
   ssh.feed.listen({
     data(chunk) {
@@ -56,6 +54,7 @@ async function openConsole(context: Context, server: SshConnection, queueMs: num
     },
     end({ status }) {
       if (status === 0) return feed.end({ status });
+      const said = words.take();
       const message = `the console of ${name} ended with status ${status}${said && `: ${said}`}`;
       const error = status === SSH_FAILED ? server.lost(said) : new LabError(message, { programStatus: status });
       feed.end({ status, error });
