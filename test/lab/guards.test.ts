@@ -92,6 +92,15 @@ test("nothing is forwarded, and there is no sftp", async () => {
   expect(visits).toBe(0);
 });
 
+test("the eleventh command on a connection is told of the limit", async () => {
+  for (const flag of ["-M", ...Array(9).fill("-T")]) {
+    await lab.open(`${flag} -S shared plain@bob watch`).stderr.waitFor("Watching");
+  }
+  const { status, stderr } = await lab.ssh("-S shared plain@bob list");
+  expect([status, stderr]).toEqual([1, expect.stringContaining("runs 10 commands already")]);
+  await lab.ssh("-S shared -O exit plain@bob");
+});
+
 test("a client that speaks no ssh does no harm", async () => {
   for (const text of ["GET / HTTP/1.0\r\n\r\n", `SSH-2.0-x\r\n${"\xff".repeat(5000)}`]) {
     const socket = connect(lab.port, "127.0.0.1").on("error", () => undefined);
@@ -156,10 +165,20 @@ test("a board's files stay within the limit, however well they compress", async 
     ["half", true],
     ["other", false],
   ] as const) {
-    expect([name, (await send(name)).status === 0]).toEqual([name, fits]);
-    if (!fits) await lab.server.stderr.waitFor("the files of small would take more than 1.0 MiB");
+    const { status, stderr } = await send(name);
+    expect([name, status === 0]).toEqual([name, fits]);
+    if (!fits) expect(stderr).toContain("the files of small would take more than 1.0 MiB");
   }
   expect(ws.list("lab/files/small")).toEqual(["half"]);
+});
+
+test.each(["-RL", "-RLq"])("with %s, a file that can never fit is refused before it travels", async (flags) => {
+  // At this rate the limit would be reached long after the test's own.
+  await ws.sh("truncate -s 1G src/huge");
+  const { status, stderr } = await rsync(flags, "--bwlimit=1", "kernel", "huge", "pi@bob:");
+  expect([status > 0, ws.list("lab/files/pi")]).toEqual([true, []]);
+  expect(stderr).toContain("the files of pi would take more than 1.0 MiB");
+  await ws.sh("rm src/huge");
 });
 
 test("TFTP serves a board's files under its name, and nothing else", async () => {
@@ -174,17 +193,20 @@ test("TFTP serves a board's files under its name, and nothing else", async () =>
 
 test("connections past the limit, and logins that take too long, are closed", async () => {
   const own = workspace();
-  const { server, port, rewrite } = await startLab(own, { boards: {}, limits: { connections: 1 } });
+  const { server, port, rewrite, ssh } = await startLab(own, { boards: {}, limits: { connections: 1 } });
   const visit = () => connect(port, "127.0.0.1").on("error", () => undefined);
   const first = visit();
   await once(first, "data");
-  visit().resume();
-  await server.stderr.waitFor("too many connections");
+  const reason = "too many connections: the lab takes 1; try again later";
+  expect((await ssh("pi@ann list")).stderr).toContain(reason);
+  const { status, stderr } = await own.run(["--ssh=pi@ann", "--on"]);
+  expect([status, stderr]).toEqual([125, expect.stringMatching(`cannot log in to pi@ann: .*${reason}`)]);
   rewrite({ limits: { login: "1ms" } });
   server.kill("SIGHUP");
   await server.stderr.waitFor("config reloaded");
   await new Promise((resolve) => visit().resume().on("close", resolve));
-  expect(server.stderr.text.match(/too many/g)).toHaveLength(1);
+  await server.stderr.waitFor("no login within");
+  expect(server.stderr.text.match(/too many/g)).toHaveLength(2);
   expect(first.destroyed).toBe(false);
   first.destroy();
 });

@@ -35,14 +35,26 @@ export function serveClient(lab: Lab, connection: Connection, socket: Socket, cl
     gone.abort(new LabError("the connection has closed"));
   });
   connection.on("session", (accept, reject) => {
-    if (channels >= MOST_CHANNELS) return reject();
-    channels++;
+    // A refused channel carries no reason, and ssh would quietly log in anew and queue behind itself.
+    if (channels >= 2 * MOST_CHANNELS) return reject();
+    const run = ++channels > MOST_CHANNELS ? refuseCommand : runCommand;
     const session = accept().once("close", () => channels--);
-    void serveSession(lab, client, session, gone.signal);
+    void serveSession(lab, client, session, gone.signal, run);
   });
 }
 
-function serveSession(lab: Lab, client: Client, session: Session, gone: AbortSignal): Promise<void> {
+const refuseCommand: typeof runCommand = async ({ channel }) => {
+  channel.tell(`this connection runs ${MOST_CHANNELS} commands already (end one of them first)`);
+  return 1;
+};
+
+function serveSession(
+  lab: Lab,
+  client: Client,
+  session: Session,
+  gone: AbortSignal,
+  run: typeof runCommand,
+): Promise<void> {
   const serve = async (signal: AbortSignal, abort: (reason: unknown) => void): Promise<void> => {
     const asked = deferred<{ stream: ServerChannel; line: string } | undefined>();
     let terminal = false;
@@ -58,7 +70,7 @@ function serveSession(lab: Lab, client: Client, session: Session, gone: AbortSig
     const request = await asked.promise;
     if (!request) return;
     const channel = new Channel(request.stream, terminal, signal, abort);
-    channel.finish(await runCommand({ lab, client, channel }, request.line));
+    channel.finish(await run({ lab, client, channel }, request.line));
   };
   return linked([gone, lab.context.signal], serve).catch(() => undefined);
 }

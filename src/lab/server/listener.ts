@@ -1,11 +1,13 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
 import ssh2 from "ssh2";
+import { formatDuration } from "../../core/duration.js";
 import { codeOf, LabError, reasonOf } from "../../core/errors.js";
 import { after } from "../../core/wait.js";
 import { type Endpoint, formatEndpoint } from "../config/config.js";
 import type { Lab } from "../lab.js";
 import { serveClient } from "./connection.js";
+import { doorman, IDENT } from "./doorman.js";
 import { logIn } from "./login.js";
 
 /** Connections from one address that have not logged in yet. */
@@ -13,24 +15,38 @@ const STRANGERS_PER_ADDRESS = 64;
 /** Unanswered questions after which a connection counts as silent. */
 const KEEPALIVES = 3;
 
+/** Why there is no room for one more connection, if there is none. */
+function crowding(open: number, most: number, neighbours: number): string | undefined {
+  if (open >= most) {
+    return `too many connections: the lab takes ${most}; try again later, or have an admin raise limits.connections`;
+  }
+  if (neighbours < STRANGERS_PER_ADDRESS) return undefined;
+  return `too many connections: ${neighbours} from this address have yet to log in; try again, with fewer at once`;
+}
+
 /** Takes connections until the lab's scope closes, and gives the address that it got. */
 export async function listenSsh(lab: Lab, hostKey: Buffer): Promise<Endpoint> {
   const sockets = new Set<Socket>();
   const strangers = new Map<Socket, string>();
+  const turnAway = doorman(lab.context.scope);
   let connections = 0;
 
   const meet = (socket: Socket): void => {
     const { limits } = lab.config;
     const from = socket.remoteAddress?.replace(/^::ffff:/, "") ?? "?";
     const neighbours = [...strangers.values()].filter((address) => address === from).length;
-    if (sockets.size >= limits.connections || neighbours >= STRANGERS_PER_ADDRESS) {
-      lab.log(`refused a connection from ${from}: too many connections`);
-      socket.destroy();
+    const refusal = crowding(sockets.size, limits.connections, neighbours);
+    if (refusal) {
+      lab.log(`refused a connection from ${from}: ${refusal}`);
+      turnAway(socket, refusal);
       return;
     }
     sockets.add(socket);
     strangers.set(socket, from);
-    const cancel = after(limits.loginMs, () => socket.destroy());
+    const cancel = after(limits.loginMs, () => {
+      lab.log(`dropped a connection from ${from}: no login within ${formatDuration(limits.loginMs)} (limits.login)`);
+      socket.destroy();
+    });
     const known = (): void => {
       cancel();
       strangers.delete(socket);
@@ -38,7 +54,7 @@ export async function listenSsh(lab: Lab, hostKey: Buffer): Promise<Endpoint> {
     socket.once("close", () => sockets.delete(socket)).once("close", known);
     // A server for each socket ties the two together, and takes the limits that are in force now.
     const keepalive = { keepaliveInterval: limits.silenceMs / (KEEPALIVES + 1), keepaliveCountMax: KEEPALIVES };
-    const server = new ssh2.Server({ hostKeys: [hostKey], ident: "novaboot-lab", ...keepalive }, (connection) => {
+    const server = new ssh2.Server({ hostKeys: [hostKey], ident: IDENT, ...keepalive }, (connection) => {
       // ssh2 only says goodbye, and would wait for ever for a silent client to close its side.
       connection.on("error", () => socket.destroy()).on("end", () => socket.destroy());
       logIn(lab, connection, from, (identity) => {

@@ -16,5 +16,6 @@ export function uploadOptions(args: readonly string[]): string[] {
   const options = args.slice(1, -2);
   const odd = options.find((word) => word === "-" || !(LETTERS.test(word) || LONG.test(word)));
   if (odd !== undefined) throw refuse(`${odd} is not allowed; use rsync -RL or -rL`);
-  return options;
+  // With `q`, rsync would not tell us of a file that it skips.
+  return options.map((word) => word.replace(/(?<=^-[^-e]*)q/g, "")).filter((word) => word !== "-");
 }

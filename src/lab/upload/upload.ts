@@ -2,6 +2,8 @@ import { mkdtemp, readdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { Context } from "../../core/context.js";
 import { codeOf, LabError, reasonOf } from "../../core/errors.js";
+import type { StartOptions } from "../../core/host.js";
+import { byLines } from "../../core/output.js";
 import { formatSize } from "../../core/text.js";
 import { abortable, deferred, linked, sleep } from "../../core/wait.js";
 import { makeDirectories } from "../../system/temporary.js";
@@ -33,8 +35,9 @@ export function upload(call: Call, args: readonly string[]): Promise<number> {
 async function receive(context: Context, call: Call, files: string, options: readonly string[]): Promise<number> {
   const { lab, client, channel } = call;
   const limit = lab.config.limits.uploadBytes;
+  let oversized = false;
   const check = (size: number): void => {
-    if (size <= limit) return;
+    if (size <= limit && !oversized) return;
     throw new LabError(`the files of ${client.board} would take more than ${formatSize(limit)}`, {
       hint: "send less, or ask an admin to remove old files or to raise limits.upload",
     });
@@ -50,12 +53,19 @@ async function receive(context: Context, call: Call, files: string, options: rea
   // With the old files as a basis only changes travel. Behind a link there could be anything.
   const basis = [...old.values()].every((stats) => stats.isFile() || stats.isDirectory()) ? ["--copy-dest=.."] : [];
   // A rebuilt file may have the size and the second of the old one, and not every client says -I.
-  const command = ["rsync", "--server", ...options, "-I", "--chmod=D700,F600", ...basis, ".", "."];
+  const always = ["-I", "--chmod=D700,F600"];
+  // rsync knows each file's size beforehand. It skips one that can never fit, and says so.
+  const ceiling = [`--max-size=${limit}`, "--info=skip1", "--msgs2stderr"];
+  const command = ["rsync", "--server", ...options, ...always, ...ceiling, ...basis, ".", "."];
+  const onStderr = byLines((line) => {
+    if (line.endsWith(" is over max-size")) oversized = true;
+    else channel.print("stderr", `${line}\n`);
+  });
   const status = await linked([context.signal], (signal) => {
     const measure = async (): Promise<never> => {
       for (;;) check(sizeOf(await sleep(MEASURE_MS, signal).then(() => readTree(draft))));
     };
-    return Promise.race([converse({ ...context, signal }, channel, command, draft), measure()]);
+    return Promise.race([converse({ ...context, signal }, channel, command, { cwd: draft, onStderr }), measure()]);
   });
   if (status !== 0) return status;
   const tree = await readTree(draft);
@@ -66,12 +76,12 @@ async function receive(context: Context, call: Call, files: string, options: rea
 }
 
 /** Joins a program to the channel, and gives its status. */
-async function converse(context: Context, channel: Channel, command: string[], cwd: string): Promise<number> {
-  const onStderr = (chunk: Buffer): void => channel.print("stderr", chunk);
-  const program = await context.host.start(context, command, { cwd, onStderr, package: "rsync" });
+async function converse(context: Context, channel: Channel, command: string[], options: StartOptions): Promise<number> {
+  const program = await context.host.start(context, command, { ...options, package: "rsync" });
   const ended = deferred<number>();
   program.feed.listen({
-    data: (chunk) => channel.send(chunk, program.feed),
+    // At the last words of an rsync that we end, the client would leave before it hears why.
+    data: (chunk) => context.signal.aborted || channel.send(chunk, program.feed),
     end: ({ status = 1 }) => ended.resolve(status),
   });
   channel.interruptible = false;
