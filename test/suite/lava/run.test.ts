@@ -33,6 +33,13 @@ test("a long log comes whole and once through faults, and a command's output apa
   expect(stderr).not.toContain(TOKEN);
 });
 
+test("lines that are too long for one answer come in several", async () => {
+  const lines = Array.from({ length: 120 }, (_, i) => `${i} ${"x".repeat(10_000)}`);
+  const { done } = await onFarm({ ...COMPLETE, log: () => [...started(2), ...lines] });
+  const { status, stdout, stderr } = await done;
+  expect([status, stdout === `${lines.join("\n")}\n`], stderr).toEqual([0, true]);
+});
+
 test("--repeat submits a job for each boot", async () => {
   const { done, farm } = await onFarm(COMPLETE, ["--repeat=2"]);
   expect(await done).toMatchObject({ status: 0, stderr: expect.stringContaining("2 of 2 boots passed") });

@@ -34,16 +34,18 @@ export function follow({ events, scope, signal: outer }: Context, api: Api, watc
   const log = new Log(api, number);
   return linked([outer], (signal, abort) =>
     scope.within(async (scope) => {
-      const queued = scope.child();
-      queued.defer(after(QUEUE_NOTICE_MS, () => events.note("notice", `LAVA job ${number} waits for a free device`)));
-      queued.defer(after(queueMs, () => abort(new LabError(`no device became free for LAVA job ${number} in time`))));
+      let noticeAt = performance.now() + QUEUE_NOTICE_MS;
+      const hint = `allow a longer --queue, or see ${api.name}/scheduler/ for the state of the devices`;
+      const busy = new LabError(`no device became free for LAVA job ${number} in time`, { hint });
+      const stopWaiting = after(queueMs, () => abort(busy));
+      scope.defer(stopWaiting);
       let device: unknown;
       for (let pause = POLL_MS.least; ; pause = Math.min(pause * 1.25, POLL_MS.most)) {
         // The state comes first: a log that is read after the end is whole.
         const job = await api.retrying(signal, () => api.read(`jobs/${number}/`, signal));
         if (!device && field(job, "actual_device")) {
           device = field(job, "actual_device");
-          await queued.close();
+          stopWaiting();
           events.note("info", `LAVA job ${number} runs on ${plainLine(String(device))}`);
           const lost = new LabError(`LAVA job ${number} has outlived its limit`, { hint: "has its worker stopped?" });
           scope.defer(after(limitMs + OVERDUE_MS, () => abort(lost)));
@@ -54,6 +56,10 @@ export function follow({ events, scope, signal: outer }: Context, api: Api, watc
           await abortable(Promise.resolve(events.backlog), signal);
         }
         if (field(job, "state") === "Finished") return String(field(job, "health"));
+        if (!device && performance.now() >= noticeAt) {
+          noticeAt = Infinity;
+          events.note("notice", `LAVA job ${number} waits for a free device`);
+        }
         await sleep(pause, signal);
       }
     }),

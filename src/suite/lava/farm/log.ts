@@ -1,10 +1,13 @@
 import { parse } from "yaml";
 import { field, parseJson } from "../../../drivers/net/answer.js";
+import type { HttpAnswer } from "../../../drivers/net/http.js";
 import { lineTooDeep } from "../../../system/yaml-nesting.js";
 import type { Api } from "./api.js";
 
-/** Lines for each request, few enough for the size limit of an answer. */
+/** The most lines for each request. */
 const PAGE = 200;
+/** Twice an answer of this size is still well within the size limit. */
+const SMALL_ANSWER = 128 * 1024;
 
 export interface LogEntry {
   /** `target` is the console. */
@@ -32,6 +35,7 @@ export function parseLogLine(line: string): LogEntry | undefined {
 /** A job's log, read as it grows. */
 export class Log {
   #lines = 0;
+  #page = PAGE;
 
   constructor(
     private readonly api: Api,
@@ -41,8 +45,7 @@ export class Log {
   /** All that has come since the last call. */
   async *news(signal: AbortSignal): AsyncGenerator<LogEntry[]> {
     for (;;) {
-      const path = `jobs/${this.number}/logs/?start=${this.#lines}&end=${this.#lines + PAGE}`;
-      const answer = await this.api.retrying(signal, () => this.api.ask(path, signal));
+      const answer = await this.api.retrying(signal, () => this.#ask(signal));
       // That is how LAVA says that there is nothing new.
       if (answer.status === 404) return;
       if (answer.status !== 200) throw this.api.unexpected(answer);
@@ -50,7 +53,17 @@ export class Log {
       const lines = answer.body.split("\n").slice(0, -1);
       this.#lines += lines.length;
       yield lines.flatMap((line) => parseLogLine(line) ?? []);
-      if (lines.length < PAGE) return;
+      if (lines.length < this.#page) return;
+      if (answer.body.length < SMALL_ANSWER) this.#page = Math.min(PAGE, this.#page * 2);
     }
+  }
+
+  /** Long lines may make an answer too large or too slow, so each try after a failure asks for fewer. */
+  #ask(signal: AbortSignal): Promise<HttpAnswer> {
+    const path = `jobs/${this.number}/logs/?start=${this.#lines}&end=${this.#lines + this.#page}`;
+    return this.api.ask(path, signal).catch((error: unknown) => {
+      this.#page = Math.ceil(this.#page / 8);
+      throw error;
+    });
   }
 }
