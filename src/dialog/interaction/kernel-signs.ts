@@ -20,6 +20,9 @@ export function faultPatterns(check: KernelCheck): Pattern[] {
   return Object.values(FAULTS).slice(0, strictness).map(wholeLine);
 }
 
+/** What Linux prints as it restarts the machine. */
+export const RESTARTING = /reboot: Restarting system|sysrq: Resetting/;
+
 export interface BootSign {
   readonly pattern: Pattern;
   /** `dmesg` prints it too, so in a command's output it proves nothing. */
@@ -31,7 +34,7 @@ export interface BootSign {
 /** Texts that a machine prints once each time that it starts or restarts. */
 export const bootSigns = (): BootSign[] => [
   { pattern: patternOf(/U-Boot 20\d\d\.\d\d[ -~]{0,80} \(\w{3} /), inKernelLog: false, bootloader: true },
-  { pattern: patternOf(/reboot: Restarting system|sysrq: Resetting/), inKernelLog: false, bootloader: false },
+  { pattern: patternOf(RESTARTING), inKernelLog: false, bootloader: false },
   { pattern: patternOf(/Linux version \d+\.\d+\./), inKernelLog: true, bootloader: false },
   { pattern: patternOf("SeaBIOS (version "), inKernelLog: false, bootloader: false },
 ];

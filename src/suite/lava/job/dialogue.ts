@@ -2,7 +2,7 @@ import type { RunPlan } from "../../../board/run-plan.js";
 import { patternOfStep } from "../../../board/steps.js";
 import { NovabootError } from "../../../core/errors.js";
 import type { Step } from "../../../core/script.js";
-import { faultPatterns } from "../../../dialog/interaction/kernel-signs.js";
+import { faultPatterns, RESTARTING } from "../../../dialog/interaction/kernel-signs.js";
 import { AWAITED_SHELL } from "../../../dialog/linux/login.js";
 import type { Settings } from "../../../options/settings.js";
 import { cannot } from "./refusals.js";
@@ -86,7 +86,7 @@ export function planDialogue(settings: Settings, { steps, lookout }: RunPlan, id
     })),
     ...faultPatterns(lookout.kernelCheck).map((pattern) => ({ pattern: pythonRegex(pattern), error: ERRORS.kernel })),
   ];
-  const reboot = { pattern: "reboot: Restarting system|sysrq: Resetting", error: ERRORS.reboot };
+  const reboot = { pattern: RESTARTING.source, error: ERRORS.reboot };
   const inCommand = lookout.kernelCheck === "none" ? alarms : [...alarms, reboot];
   const exiton = settings.interaction === false ? [] : lookout.exiton;
   const firstExec = steps.findIndex(({ kind }) => kind === "exec");
