@@ -68,17 +68,22 @@ export async function sshd(ws: Workspace, { host = "rig", forced }: { host?: str
     `User ${user}`,
     `IdentityFile ${userKey.path}`,
     // In a session of its own, like a real server, which a signal to the client does not reach.
-    `ProxyCommand env -u TEST_RUN -u NOVABOOT_JOB setsid -f ${asTtyGroup()} /usr/sbin/sshd -i -E ${file("log")} -f ${file("conf")} 2>/dev/null`,
+    `ProxyCommand env -u TEST_RUN -u NOVABOOT_JOB setsid -f ${withoutTtyGroup(ws)} /usr/sbin/sshd -i -E ${file("log")} -f ${file("conf")} 2>/dev/null`,
   ]);
   const logins = () => readFileSync(file("log"), "utf8").split("Accepted publickey").length - 1;
   return { host, user, home, logins };
 }
 
-/** sshd hands each terminal to the group tty. Where devpts does not, an ordinary user's own group must pass for it. */
-function asTtyGroup() {
-  const { uid } = userInfo();
-  const given = / \/dev\/pts devpts \S*gid=/.test(readFileSync("/proc/mounts", "utf8"));
-  return uid === 0 || given ? "" : `unshare --map-user=${uid} --map-group=tty`;
+/**
+ * sshd hands each terminal to the group tty, which an ordinary user cannot do unless devpts has done it already.
+ * Where it knows no such group, it takes the user's own.
+ */
+function withoutTtyGroup(ws: Workspace) {
+  const { username, uid, gid, homedir, shell } = userInfo();
+  if (uid === 0 || / \/dev\/pts devpts \S*gid=/.test(readFileSync("/proc/mounts", "utf8"))) return "";
+  const passwd = ws.write(join(ws.root, "ssh/passwd"), `${username}:x:${uid}:${gid}::${homedir}:${shell}\n`);
+  const group = ws.write(join(ws.root, "ssh/group"), `${username}:x:${gid}:\n`);
+  return `env LD_PRELOAD=libnss_wrapper.so NSS_WRAPPER_PASSWD=${passwd} NSS_WRAPPER_GROUP=${group}`;
 }
 
 const isLocked = () =>
