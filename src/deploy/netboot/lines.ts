@@ -14,6 +14,12 @@ export const isRoutine = (name: string): boolean => ROUTINE.test(name);
 
 export const describeClient = ({ mac, kind }: DhcpEvent): string => (kind === "plain" ? mac : `${mac} (${kind})`);
 
+/** What a client is told starts with a capital. */
+const inSentence = (reason: string): string => reason.replace(/^./, (first) => first.toLowerCase());
+
+export const describeBreak = ({ name, client, reason }: Extract<TftpEvent, { reason: string }>): string =>
+  `sending ${printable(name)} to ${client} broke off: ${inSentence(reason)}`;
+
 export function showLease(events: Events, event: DhcpEvent): void {
   if (event.step !== "leased") return;
   const file = event.file ? `, boot file ${event.file}` : "";
@@ -25,10 +31,7 @@ export function showTransfer(events: Events, event: TftpEvent): void {
   const name = printable(event.name);
   const minor = isRoutine(event.name) || grubNewsOf(event.name) !== undefined;
   if (event.kind === "refused") {
-    events.note(
-      minor ? "debug" : "warning",
-      `TFTP: ${client} asked for ${name}: ${event.reason.replace(/^./, (first) => first.toLowerCase())}`,
-    );
+    events.note(minor ? "debug" : "warning", `TFTP: ${client} asked for ${name}: ${inSentence(event.reason)}`);
     return;
   }
   if (event.kind === "start" || event.kind === "probe") return;
@@ -40,6 +43,6 @@ export function showTransfer(events: Events, event: TftpEvent): void {
   } else if (event.kind === "broken") {
     // GRUB says "closed" when it has read all that it wants, or seeks backwards.
     const level = event.reason.endsWith(": closed") ? "debug" : "warning";
-    events.note(level, `TFTP: sending ${name} to ${client} broke off: ${event.reason}`);
+    events.note(level, `TFTP: ${describeBreak(event)}`);
   }
 }

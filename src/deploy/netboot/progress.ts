@@ -6,7 +6,7 @@ import type { DhcpEvent } from "../../protocols/dhcp/server.js";
 import { printable } from "../../protocols/tftp/packets.js";
 import type { TftpEvent } from "../../protocols/tftp/server.js";
 import { type GrubNews, grubNewsOf } from "./grub.js";
-import { describeClient, isRoutine } from "./lines.js";
+import { describeBreak, describeClient, isRoutine } from "./lines.js";
 
 /** A bootloader may fetch a file again at once: GRUB reads the end of a gzipped one first. */
 const QUIET_MS = 500;
@@ -116,6 +116,6 @@ function lastTransfer(event: TftpEvent): string {
   const name = printable(event.name);
   if (event.kind === "refused") return `${client} last asked for ${name}, and was told '${event.reason}'`;
   if (event.kind === "progress") return `${client} has ${formatSize(event.bytes)} of ${name}`;
-  if (event.kind === "broken") return `sending ${name} to ${client} broke off: ${event.reason}`;
+  if (event.kind === "broken") return describeBreak(event);
   return `${client} last ${event.kind === "sent" ? "fetched" : "asked for"} ${name}`;
 }

@@ -4,7 +4,7 @@ import { codeOf, LabError, reasonOf } from "../../core/errors.js";
 import type { Scope } from "../../core/scope.js";
 import { meaningsOf } from "./names.js";
 import { ERROR, errorPacket, negotiate, parseRequest, type ReadRequest, type Refusal } from "./packets.js";
-import { NOT_FOUND, openSource, type Source, type TftpFile, unreadable } from "./source.js";
+import { NOT_FOUND, openSource, type Source, type TftpFile } from "./source.js";
 import { type Outcome, Transfer } from "./transfer.js";
 import { senderFor } from "./wire.js";
 
@@ -32,6 +32,7 @@ interface Slot {
 }
 
 const MOST_TRANSFERS = 256;
+const BUSY: Refusal = { code: ERROR.other, reason: `Already ${MOST_TRANSFERS} transfers at once: try again later` };
 
 /** Opens a TFTP server's port. The `cause` of the error is the system's. */
 export async function listenUdp(scope: Scope, address: string, port: number): Promise<Socket> {
@@ -63,7 +64,7 @@ export function serveTftp<F extends TftpFile>(scope: Scope, socket: Socket, opti
   const hasRoom = (): boolean => {
     if (slots.size < MOST_TRANSFERS) return true;
     const idle = [...slots.values()].find(({ transfer }) => transfer && !transfer.heard);
-    idle?.transfer?.stop("too many clients");
+    idle?.transfer?.refuse(BUSY);
     return idle !== undefined;
   };
 
@@ -89,8 +90,11 @@ export function serveTftp<F extends TftpFile>(scope: Scope, socket: Socket, opti
       source.close();
       line.close();
     };
-    const connected = await connect(line, options.address ?? bound, peer);
-    if (!connected || !open || !file) return release();
+    await connect(line, options.address ?? bound, peer).catch((error: unknown) => {
+      release();
+      throw error;
+    });
+    if (!open || !file) return release();
     const about = { client, name, file, size: source.size };
     const began = performance.now();
     const transfer = new Transfer(source, negotiate(request.options, source.size), senderFor(line), {
@@ -112,14 +116,20 @@ export function serveTftp<F extends TftpFile>(scope: Scope, socket: Socket, opti
     // A repeated request is a doubled packet, unless the first one's client has fallen silent: then it has restarted.
     if (!open || (earlier && !earlier.transfer?.stalled)) return;
     earlier?.transfer?.stop("the client has started again");
-    if (!hasRoom()) return;
+    const turnAway = (refusal: Refusal, reason = refusal.reason): void => {
+      refuse(peer, refusal);
+      tell({ kind: "refused", client: peer.address, name: request.name, reason });
+    };
+    if (!hasRoom()) {
+      turnAway(BUSY);
+      return;
+    }
     const slot: Slot = {};
     const free = (): void => void slots.delete(key);
     slots.set(key, slot);
     answer(request, peer, slot, free).catch((error: unknown) => {
       free();
-      refuse(peer, codeOf(error) ? unreadable(error) : { code: ERROR.other, reason: "Server failure" });
-      tell({ kind: "refused", client: peer.address, name: request.name, reason: reasonOf(error) });
+      turnAway({ code: ERROR.other, reason: `Server failure (${codeOf(error) ?? "see its log"})` }, reasonOf(error));
     });
   };
 
@@ -143,13 +153,8 @@ interface Found<F> {
 }
 
 /** Gives a transfer its own port, on which the kernel lets in that client alone. */
-async function connect(line: Socket, address: string, peer: RemoteInfo): Promise<boolean> {
-  try {
-    await once(line.bind(0, address), "listening");
-    line.connect(peer.port, peer.address);
-    await once(line, "connect");
-    return true;
-  } catch {
-    return false;
-  }
+async function connect(line: Socket, address: string, peer: RemoteInfo): Promise<void> {
+  await once(line.bind(0, address), "listening");
+  line.connect(peer.port, peer.address);
+  await once(line, "connect");
 }

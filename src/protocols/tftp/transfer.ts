@@ -1,6 +1,6 @@
 import { Blocks } from "./blocks.js";
 import { Eagerness } from "./eagerness.js";
-import { errorPacket, HEADER_SIZE, OPCODE, printable, type Terms } from "./packets.js";
+import { errorPacket, HEADER_SIZE, OPCODE, printable, type Refusal, type Terms } from "./packets.js";
 import { type Source, unreadable } from "./source.js";
 import type { Send } from "./wire.js";
 
@@ -77,6 +77,13 @@ export class Transfer {
     this.#end(this.#acked > 0 ? { kind: "broken", reason } : { kind: "probe" });
   }
 
+  /** Ends it with an error packet, so that the client need not wait for its timeout. */
+  refuse(refusal: Refusal): void {
+    const packet = errorPacket(refusal);
+    this.send(packet, 0, packet.length);
+    this.#end({ kind: "broken", reason: refusal.reason });
+  }
+
   #onAck(number: number): void {
     const gained = (number - this.#acked) & 0xffff;
     if (gained > this.#sent - this.#acked) return;
@@ -129,10 +136,7 @@ export class Transfer {
       // The next window is read while the client is busy with this one.
       else blocks.load(from, to + window);
     } catch (error) {
-      const refusal = unreadable(error);
-      const packet = errorPacket(refusal);
-      this.send(packet, 0, packet.length);
-      this.#end({ kind: "broken", reason: refusal.reason.replace(/^C/, "c") });
+      this.refuse(unreadable(error));
     }
   }
 

@@ -77,9 +77,36 @@ test("requests that nobody follows up are bounded, and lock no client out", asyn
   const idle = await rawClient(ws.scope, port);
   for (let i = 0; i < 300; i++) {
     await idle.ask(readRequest("file", "timeout", "255", "n", `${i}`));
-    await idle.next();
+    await idle.next((packet) => packet[1] === 6);
   }
   const count = (kind: string) => events.filter((event) => event.kind === kind).length;
-  expect(count("start") - count("probe")).toBe(256);
+  expect(count("start") - count("broken")).toBe(256);
   expect(await (await rawClient(ws.scope, port)).get("file")).toBe("content");
+  expect((await idle.next((packet) => packet[1] === 5)).toString()).toContain("256 transfers at once");
+});
+
+test("a request beyond 256 running transfers is refused in words, and served once one has ended", async () => {
+  const ws = workspace({ "root/file": "content" });
+  const { port, events } = await serve(ws);
+  const busy = await rawClient(ws.scope, port);
+  for (let i = 0; i < 256; i++) {
+    await busy.ask(readRequest("file", "timeout", "255", "n", `${i}`));
+    await busy.next();
+    await busy.reply(ack(0));
+    await busy.next();
+  }
+  const late = await rawClient(ws.scope, port);
+  expect(await late.get("file")).toBe("error 0");
+  expect(events.at(-1)).toMatchObject({ kind: "refused", reason: expect.stringContaining("256 transfers at once") });
+  await busy.reply(ack(1));
+  await until("one has ended", () => events.at(-1)?.kind === "sent");
+  expect(await late.get("file")).toBe("content");
+});
+
+test("a transfer that can get no port of its own is refused in words", async () => {
+  const ws = workspace({ "root/file": "content" });
+  // An IPv4 socket cannot be bound to this.
+  const { port, events } = await serve(ws, "::1");
+  expect(await (await rawClient(ws.scope, port)).get("file")).toBe("error 0");
+  expect(events).toMatchObject([{ kind: "refused", name: "file" }]);
 });
