@@ -5,7 +5,7 @@ import type { Context } from "../../core/context.js";
 import { codeOf, LabError } from "../../core/errors.js";
 import { deferred } from "../../core/wait.js";
 import type { Client } from "../../protocols/dhcp/client.js";
-import { formatAddress, HOST, maskOf } from "../../protocols/dhcp/subnet.js";
+import { formatAddress, formatSubnet, HOST, maskOf } from "../../protocols/dhcp/subnet.js";
 import { listenUdp, serveTftp } from "../../protocols/tftp/server.js";
 import type { TftpFile } from "../../protocols/tftp/source.js";
 import { findGrubDirectory, missingGrub } from "../grub-files.js";
@@ -109,7 +109,8 @@ export class Servers {
         this.#reminder.refresh();
       },
     });
-    const what = this.#cable ? `DHCP on ${this.#cable.netif} and TFTP` : "TFTP";
+    const cable = this.#cable;
+    const what = cable ? `DHCP on ${cable.netif} for ${formatSubnet(cable.subnet)} and TFTP` : "TFTP";
     context.events.note(plan.port === 0 ? "notice" : "info", `Serving ${what} on ${address}:${this.#port}`);
   }
 

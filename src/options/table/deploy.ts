@@ -27,7 +27,11 @@ export const DEPLOY = {
     legacy: true,
     help: "Use this network interface for DHCP and for $NB_MYIP",
   },
-  subnet: { type: "text", value: "ADDRESS/BITS", help: "Give the cable this network (default: 10.23.23.0/24)" },
+  subnet: {
+    type: "text",
+    value: "ADDRESS[/BITS]",
+    help: "Give the cable this network, of 24 bits unless told (default: 10.23.23.0/24)",
+  },
   "dhcp-force": { type: "flag", help: "Serve DHCP even beside a default route or another server" },
   "boot-file": {
     type: "text",

@@ -120,6 +120,12 @@ test("each kind of firmware is given its GRUB, in the subnet asked for; the user
   expect(await state()).toBe("up 172.20.0.1");
 });
 
+test("a --subnet with no length has 24 bits, and the user is told so", async () => {
+  const novaboot = await (await bench()).serve("--subnet=172.20.3.4");
+  novaboot.kill();
+  expect((await novaboot.done).stderr).toContain("for 172.20.3.0/24 and TFTP on 172.20.3.1:69");
+});
+
 test.each([
   ["--pulsar=", "pulsar", "config-02-00-00-00-00-01", "exec kernel \n"],
   ["--boot-file=loader/first.0", "loader/first.0", "loader/first.0", "a loader"],
