@@ -1,7 +1,7 @@
 // The config for a GRUB 2 that we supply ourselves, over the network or on an ISO image.
 import type { Entry } from "../core/images.js";
 import { asText } from "./entry.js";
-import { loadCommands } from "./grub2.js";
+import { loadCommands, menuEntry } from "./grub2.js";
 import { grubLiteral } from "./grub2-words.js";
 
 /** GRUB prints this, a blank and the file's name, and then stands still. */
@@ -39,18 +39,12 @@ export function unattendedGrub2Config(
   entries: readonly Entry[],
   { preamble, prolog, afterLoads, onFailure }: GrubHooks = {},
 ): string {
-  const menuEntry = (entry: Entry): (string | undefined)[] => [
-    `menuentry ${grubLiteral(entry.name)} {`,
-    prolog,
-    ...checkedLoads(entry).map((line) => `  ${line}`),
-    afterLoads,
-    "}",
-  ];
+  const commands = (entry: Entry): string[] => [...checkedLoads(entry), ...(afterLoads ? [afterLoads] : [])];
   const start = [...START, ...loadFailed(onFailure)];
   const [only] = entries;
-  if (only && entries.length === 1)
-    return asText([...start, preamble, prolog, ...checkedLoads(only), afterLoads, "boot"]);
-  return asText([...start, `set timeout=${MENU_SECONDS}`, preamble, ...entries.flatMap(menuEntry)]);
+  if (only && entries.length === 1) return asText([...start, preamble, prolog, ...commands(only), "boot"]);
+  const menu = entries.map((entry) => menuEntry(entry, commands(entry), prolog));
+  return asText([...start, `set timeout=${MENU_SECONDS}`, preamble, ...menu]);
 }
 
 function checkedLoads(entry: Entry): string[] {

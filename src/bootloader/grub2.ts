@@ -29,16 +29,15 @@ export function loadCommands(entry: Entry): LoadCommand[] {
   return [first, ...modules.map(load)];
 }
 
+/** One entry of a menu. The user's `prolog` is not indented, as it may have several lines. */
+export const menuEntry = ({ name }: Entry, commands: readonly string[], prolog?: string): string =>
+  `${asText([`menuentry ${grubLiteral(name)} {`, prolog, ...commands.map((command) => `  ${command}`)])}}`;
+
 /** The `grub.cfg` of `--grub2`: a menu entry for each script, and nothing that the user did not ask for. */
 export function grub2Config(
   entries: readonly Entry[],
   { preamble, prolog }: { readonly preamble?: string; readonly prolog?: string } = {},
 ): string {
-  const menuEntry = (entry: Entry): (string | undefined)[] => [
-    `menuentry ${grubLiteral(entry.name)} {`,
-    prolog,
-    ...loadCommands(entry).map(({ text }) => `  ${text}`),
-    "}",
-  ];
-  return asText([preamble, ...entries.flatMap(menuEntry)]);
+  const loads = (entry: Entry): string[] => loadCommands(entry).map(({ text }) => text);
+  return asText([preamble, ...entries.map((entry) => menuEntry(entry, loads(entry), prolog))]);
 }

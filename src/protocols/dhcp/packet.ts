@@ -7,8 +7,6 @@ export const MESSAGE = {
   decline: 4,
   ack: 5,
   nak: 6,
-  release: 7,
-  inform: 8,
 } as const;
 
 export const OPTION = {
@@ -23,7 +21,6 @@ export const OPTION = {
   clientId: 61,
   tftpServer: 66,
   bootFile: 67,
-  userClass: 77,
   architecture: 93,
   uuid: 97,
   ipxe: 175,
