@@ -19,13 +19,22 @@ const report = (screen: string) => screen.match(/MB-(CMDLINE|MODULE)[^\r\n]*/g);
 const boot = async (ws: Workspace, flags: readonly string[]) =>
   report((await ws.exec([...PC, ...EXIT_WHEN_DONE, ...flags])).stdout);
 
-/** The same for a menu's second entry. A stall can make us miss the countdown: then the first boots, and we try again. */
-async function bootSecond(ws: Workspace, flags: readonly string[], tries = 5) {
+/** The same for the second entry of a menu that waits. */
+async function bootSecond(ws: Workspace, flags: readonly string[]) {
   const qemu = ws.spawn([...PC, ...EXIT_WHEN_DONE, ...flags], { stdin: { open: true } });
-  await qemu.stdout.waitFor(/other.*(Automatic boot|automatically)/s);
+  await qemu.stdout.waitFor("other");
   qemu.write("\x0e\r");
-  const lines = report((await qemu.done).stdout);
-  return lines?.[0].includes("first") && tries > 1 ? bootSecond(ws, flags, tries - 1) : lines;
+  return report((await qemu.done).stdout);
+}
+
+/** The image with the countdowns of both menus commented out, so that no stall can make a key come too late. */
+function withoutCountdown(iso: Buffer) {
+  const copy = Buffer.from(iso);
+  for (const line of ["\nTIMEOUT 50\n", "\nset timeout=5\n"]) {
+    expect(copy.includes(line), line).toBe(true);
+    copy.write("# ", copy.indexOf(line) + 1);
+  }
+  return copy;
 }
 
 describe("images", () => {
@@ -40,6 +49,7 @@ describe("images", () => {
     const before = ws.list();
     const stdout = await ws.sh("novaboot --iso one && novaboot --iso=two.iso -- one other");
     made = { stdout, files: ws.list().filter((name) => !before.includes(name)) };
+    ws.write("waits.iso", withoutCountdown(ws.readBytes("two.iso")));
   });
 
   test("are announced, hold the copy files, and leave no litter", async () => {
@@ -72,26 +82,31 @@ describe("images", () => {
   });
 
   test("the second entry boots from a BIOS CD, with its own file of a name that both use", async () => {
-    expect(await bootSecond(ws, cd("two.iso"))).toEqual([
+    expect(await bootSecond(ws, cd("waits.iso"))).toEqual([
       "MB-CMDLINE: /script2/mb.elf second",
       "MB-MODULE 0 size=2: /script2/notes",
     ]);
   });
 
   test("the second entry boots from a UEFI USB disk", async () => {
-    expect(await bootSecond(ws, [...UEFI, ...usb("two.iso")])).toEqual([
+    expect(await bootSecond(ws, [...UEFI, ...usb("waits.iso")])).toEqual([
       "MB-CMDLINE: second",
       "MB-MODULE 0 size=2: notes",
     ]);
   });
 });
 
-test("--iso --qemu boots Linux, with an overlay over a compressed initramfs", async () => {
+test.each([
+  ["BIOS", [], "ISOLINUX"],
+  ["UEFI", ["--uefi"], "BdsDxe"],
+])("--iso --qemu boots Linux under %s, with an overlay over a compressed initramfs", async (_, flags, banner) => {
   const myos = `load bzImage console=ttyS0,115200 ${QUICK} rdinit=/check\nload rd.gz\noverlay check /check\n`;
   const check = '#!/bin/busybox sh\necho "SAW $0"\nexec /init\n';
   const ws = workspace({ myos, check }).images("bzImage", "rootfs.cpio");
   await ws.sh("gzip -1 <rootfs.cpio >rd.gz");
-  const { status, stdout } = await ws.run(["myos", "--iso", "--qemu", "--exiton=RIG-READY"], { within: NO_NETWORK });
+  const args = ["myos", "--iso", "--qemu", ...flags, "--exiton=RIG-READY"];
+  const { status, stdout } = await ws.run(args, { within: NO_NETWORK });
+  expect(stdout).toContain(banner);
   expect(stdout).toMatch(/SAW \/check.*RIG-CMDLINE: .*console=ttyS0,115200 quiet/s);
   expect(status).toBe(0);
 });
