@@ -138,6 +138,24 @@ test("a failure keeps the old image, and a missing bootloader names its package"
   expect(stderr).toContain("Debian package: isolinux");
 });
 
+test("no file takes the place of another, and a broken link is named", async () => {
+  const ws = workspace({
+    tree: "load mb.elf\ncopy d\n",
+    inner: "BUILDDIR=sub\nload ../mb.elf\nload d/x\n",
+    twice: "BUILDDIR=sub\nload ../mb.elf\nload d/x\nload ../d/x\n",
+    "d/x": "top",
+    "sub/d/x": "sub",
+  }).images("mb.elf");
+  await ws.sh("novaboot --iso=a.iso -- tree inner");
+  expect(await ws.sh("isoinfo -R -i a.iso -x /d/x; isoinfo -R -i a.iso -x /script2/d/x")).toBe("topsub");
+  expect(await ws.run(["twice", "--iso"])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("would both be d/x on the ISO image"),
+  });
+  await ws.sh("ln -s nowhere d/link");
+  expect((await ws.run(["tree", "--iso"])).stderr).toContain(`cannot put ${ws.path("d/link")} on the ISO image`);
+});
+
 test("real GRUB boots the config of --grub2, and hands on the arguments", async () => {
   const myos = `load "my kernel" a,b x;y #z $v \${grub_cpu} "b c" ><&|\nload m 1\n`;
   const ws = workspace({ "root/myos": myos, "root/m": "m" }).images("mb.elf");

@@ -4,13 +4,13 @@ import { methodOf } from "../../bootloader/entry.js";
 import { unattendedGrub2Config } from "../../bootloader/grub2-unattended.js";
 import { isolinuxConfig } from "../../bootloader/isolinux.js";
 import type { Context } from "../../core/context.js";
-import { codeOf, LabError, reasonOf, UsageError } from "../../core/errors.js";
+import { BuildError, codeOf, LabError, reasonOf, UsageError } from "../../core/errors.js";
 import type { Environment } from "../../core/host.js";
 import type { Entry } from "../../core/images.js";
 import { decode, encode } from "../../core/text.js";
 import { makeWhole, temporaryDirectory } from "../../system/temporary.js";
 import { makeEfiPartition } from "./efi-partition.js";
-import { GRUB_HOME, ISOLINUX_HOME, type IsoScript, layoutOf } from "./layout.js";
+import { GRUB_HOME, ISOLINUX_HOME, type IsoScript, type Layout, layoutOf } from "./layout.js";
 import { syslinuxFile } from "./syslinux-files.js";
 import { findMaker, runTool, uefiObstacle } from "./tools.js";
 
@@ -85,12 +85,7 @@ function checkBootable({ events }: Context, entry: Entry, { uefi }: IsoSettings)
 }
 
 /** Lays out ISOLINUX, its config and the scripts' files below `root`. */
-function stageAll(
-  root: string,
-  { entries, files }: ReturnType<typeof layoutOf>,
-  config: string,
-  env: Environment,
-): void {
+function stageAll(root: string, { entries, files }: Layout, config: string, env: Environment): void {
   const menu = entries.length > 1 ? ["menu.c32", "libutil.c32"] : [];
   for (const name of ["isolinux.bin", "ldlinux.c32", "libcom32.c32", "mboot.c32", ...menu]) {
     stage(syslinuxFile(name, env), join(root, ISOLINUX_HOME, name));
@@ -111,12 +106,18 @@ function put(path: string, text: string): void {
 
 /** Copies a file or tree, following links. The copy is writable, as genisoimage patches the boot file in place. */
 function stage(source: string, path: string): void {
-  const stats = statSync(encode(source));
-  mkdirSync(encode(stats.isDirectory() ? path : dirname(path)), { recursive: true });
-  if (stats.isDirectory()) {
-    for (const name of readdirSync(encode(source), "buffer").map(decode)) stage(join(source, name), join(path, name));
-  } else if (stats.isFile()) {
-    copyFileSync(encode(source), encode(path), constants.COPYFILE_FICLONE);
-    chmodSync(encode(path), stats.mode & 0o100 ? 0o755 : 0o644);
+  try {
+    const stats = statSync(encode(source));
+    mkdirSync(encode(stats.isDirectory() ? path : dirname(path)), { recursive: true });
+    if (stats.isDirectory()) {
+      for (const name of readdirSync(encode(source), "buffer").map(decode)) stage(join(source, name), join(path, name));
+    } else if (stats.isFile()) {
+      copyFileSync(encode(source), encode(path), constants.COPYFILE_FICLONE);
+      chmodSync(encode(path), stats.mode & 0o100 ? 0o755 : 0o644);
+    }
+  } catch (cause) {
+    if (cause instanceof BuildError || codeOf(cause) === "ENOSPC") throw cause;
+    const hint = "every file must be readable, and every link must lead to one: links are followed";
+    throw new BuildError(`cannot put ${source} on the ISO image: ${reasonOf(cause)}`, { hint, cause });
   }
 }

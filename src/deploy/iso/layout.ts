@@ -1,5 +1,6 @@
-import { join } from "node:path";
+import { join, relative } from "node:path";
 import { bootsLinux } from "../../bootloader/entry.js";
+import { UsageError } from "../../core/errors.js";
 import { type BootFile, type Entry, partsOf } from "../../core/images.js";
 import { servedName } from "../served-name.js";
 
@@ -28,10 +29,13 @@ export function layoutOf(scripts: readonly IsoScript[]): Layout {
     const tree = bootsLinux(entry) ? partsOf(entry.modules).dtb : undefined;
     const modules = entry.modules.flatMap((module) => (module === tree ? [] : onImage(module)));
     const own = [...modules, ...extras.map(onImage)];
+    refuseNamesakes(own);
+    const earlier = [...files];
     const clashes = (prefix: string): boolean =>
       own.some(({ name, path }) => {
-        const place = join(prefix, name);
-        return (files.get(place) ?? path) !== path || [ISOLINUX_HOME, GRUB_HOME].some((home) => isBelow(place, home));
+        const file = [join(prefix, name), path] as const;
+        const ours = [ISOLINUX_HOME, GRUB_HOME].some((home) => isBelow(file[0], home));
+        return ours || earlier.some((other) => displaces(file, other) || displaces(other, file));
       });
     const wanted = rootOf(entry.prefix);
     const prefix = clashes(wanted) ? `/script${i + 1}` : wanted;
@@ -41,7 +45,28 @@ export function layoutOf(scripts: readonly IsoScript[]): Layout {
   return { entries, files };
 }
 
-const isBelow = (path: string, directory: string): boolean => `${path}/`.startsWith(`${directory}/`);
+/** Without its leading `../`, a name may be that of another file of the same script. */
+function refuseNamesakes(files: readonly BootFile[]): void {
+  const paths = new Map<string, string>();
+  for (const { name, path } of files) {
+    const other = paths.get(name) ?? path;
+    paths.set(name, path);
+    if (other === path) continue;
+    throw new UsageError(`${other} and ${path} would both be ${name} on the ISO image`, {
+      hint: "link to one of them under another name",
+    });
+  }
+}
+
+/** A path on the image, and the file or directory here that goes there. */
+type Placed = readonly [place: string, source: string];
+
+/** Whether the first lies at or below the second's place, and is not the file that the second has there. */
+const displaces = ([place, source]: Placed, [outerPlace, outerSource]: Placed): boolean =>
+  isBelow(place, outerPlace) && relative(outerPlace, place) !== relative(outerSource, source);
+
+const isBelow = (path: string, directory: string): boolean =>
+  `${path}/`.startsWith(directory.endsWith("/") ? directory : `${directory}/`);
 
 const onImage = <F extends BootFile>(file: F): F => ({ ...file, name: join(servedName(file.name)) });
 
