@@ -7,7 +7,7 @@ const project = () =>
     ".novaboot":
       "open my $f, '>', 'ran';\n$targets{perlboard} = '--serial';\n%targets = (%targets, 'listed' => '--qemu');",
     ".novaboot.cjs": "require('node:fs').writeFileSync('ran', ''); module.exports = {};",
-    ".novaboot.yaml": "targets: {yamlboard: --serial, $(touch ran): --qemu}",
+    ".novaboot.yaml": "targets: {yamlboard: --serial, 'lab:one': --qemu, $(touch ran): --qemu}",
     myscript: "",
   });
 
@@ -16,6 +16,8 @@ const CASES = [
   ["--uboot-stop-r", "--uboot-stop-repeat"],
   ["--no-final", "--no-final-eol"],
   ["-t yaml", "-t yamlboard"],
+  ["-t lab:", "-t lab:one"],
+  ["--target=lab:o", "--target=lab:one"],
   ["--target=perl", "--target=perlboard"],
   ["--target lis", "--target listed"],
   ["--kernel-check=oo", "--kernel-check=oops"],

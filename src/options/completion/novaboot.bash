@@ -1,12 +1,17 @@
 # Completion of novaboot for bash.
 _novaboot() {
-  local current=${COMP_WORDS[COMP_CWORD]} option=${COMP_WORDS[COMP_CWORD - 1]} words='' word
+  local at=$COMP_CWORD current=${COMP_WORDS[COMP_CWORD]} kept='' words='' word
   local IFS=' '
-  # Bash makes the = of --option=value a word of its own.
+  # Bash makes a word of its own of each colon, and replaces only what follows the last.
+  while [[ ${COMP_WORDS[at]} == : || ${COMP_WORDS[at - 1]} == : ]] && ((at-- > 1)); do
+    current=${COMP_WORDS[at]}$current kept=${current%:*}:
+  done
+  # It does the same with the = of --option=value.
+  local option=${COMP_WORDS[at - 1]}
   if [[ $current == = ]]; then
     current='' option=$option=
   elif [[ $option == = ]]; then
-    option=${COMP_WORDS[COMP_CWORD - 2]}=
+    option=${COMP_WORDS[at - 2]}=
   fi
   case $option in
     -t | -t= | --target | --target=) words=$(novaboot --completion=targets 2>/dev/null) IFS=$'\n' ;;
@@ -19,7 +24,7 @@ _novaboot() {
   read -r -d '' -a candidates < <(printf %s "$words")
   COMPREPLY=()
   for word in "${candidates[@]}"; do
-    [[ $word == "$current"* ]] && printf -v "COMPREPLY[${#COMPREPLY[@]}]" %q "$word"
+    [[ $word == "${current//\\/}"* ]] && printf -v "COMPREPLY[${#COMPREPLY[@]}]" %q "${word#"${kept//\\/}"}"
   done
   return 0
 }
