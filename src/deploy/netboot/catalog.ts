@@ -51,11 +51,20 @@ export class Catalog {
     if (named) return named;
     if (pulsar?.anyMac && /(^|\/)config-[\da-f]{2}([-:]?[\da-f]{2}){5}$/i.test(name))
       return this.#named.get("config-novaboot");
-    if (root === undefined) return undefined;
+    const path = root === undefined ? undefined : this.#below(root, name);
+    return path ? { path } : undefined;
+  }
+
+  /** For a file that was not found: whether `--tftp-all` would serve it. */
+  withholds(name: string): boolean {
+    const { root, buildDir } = this.plan;
+    return root === undefined && this.#below(buildDir, name) !== undefined;
+  }
+
+  #below(root: string, name: string): string | undefined {
     const starts = this.#prefixes.map((prefix) => plainName(`${prefix}/`)).filter((start) => name.startsWith(start));
     const names = [name, ...starts.map((start) => name.slice(start.length))];
-    const path = names.map((one) => fileBelow(root, one)).find(Boolean);
-    return path ? { path } : undefined;
+    return names.map((one) => fileBelow(root, one)).find(Boolean);
   }
 
   #add(name: string, file: TftpFile): void {
@@ -76,5 +85,7 @@ function pulsarAmong(files: readonly BootFile[], buildDir: string): BootFile {
 function requireFile({ name, path }: BootFile): void {
   const stats = statSync(encode(path), { throwIfNoEntry: false });
   if (stats?.isFile() || path === "/dev/null") return;
-  throw new BuildError(`cannot serve ${name}: ${stats ? `${path} is no regular file` : `there is no file ${path}`}`);
+  throw new BuildError(`cannot serve ${name}: ${stats ? `${path} is no regular file` : `there is no file ${path}`}`, {
+    hint: "build it first, or correct its name or the build directory",
+  });
 }

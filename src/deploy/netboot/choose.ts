@@ -36,7 +36,7 @@ export function chooseInterface(all: readonly Interface[], wanted: string | unde
   const [only, second] = physical.length > 0 ? physical : free;
   if (only && !second) return only;
   throw new UsageError(`cannot tell which network interface leads to the target; this machine has: ${list}`, {
-    hint: "name one with --netif",
+    hint: listed.length > 0 ? "name one with --netif" : "plug in a network adapter for the target's cable",
   });
 }
 

@@ -26,12 +26,15 @@ export function showLease(events: Events, event: DhcpEvent): void {
   events.note("info", `DHCP: ${event.address} leased to ${describeClient(event)}${file}`);
 }
 
-export function showTransfer(events: Events, event: TftpEvent): void {
+/** `withheld`: the file that was refused is there, but the script does not name it. */
+export function showTransfer(events: Events, event: TftpEvent, withheld = false): void {
   const { client } = event;
   const name = printable(event.name);
   const minor = isRoutine(event.name) || grubNewsOf(event.name) !== undefined;
   if (event.kind === "refused") {
-    events.note(minor ? "debug" : "warning", `TFTP: ${client} asked for ${name}: ${inSentence(event.reason)}`);
+    const cure = withheld ? " among the script's files; name it in a copy line, or add --tftp-all" : "";
+    const text = `TFTP: ${client} asked for ${name}: ${inSentence(event.reason)}${cure}`;
+    events.note(minor ? "debug" : "warning", text);
     return;
   }
   if (event.kind === "start" || event.kind === "probe") return;

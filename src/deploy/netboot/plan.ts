@@ -41,7 +41,9 @@ export interface NetbootPlan {
 export function planNetboot(settings: NetbootSettings, buildDir: string, copyDir?: string): NetbootPlan {
   const { dhcpTftp, netif, tftpAddress, pulsar, bootFile } = settings;
   if (tftpAddress && parseAddress(tftpAddress) === undefined) {
-    throw new UsageError(`--tftp-address: '${tftpAddress}' is no IPv4 address`);
+    throw new UsageError(`--tftp-address: '${tftpAddress}' is no IPv4 address`, {
+      hint: "give one of this machine's addresses in digits, such as 127.0.0.1",
+    });
   }
   if (tftpAddress && dhcpTftp) {
     throw new UsageError("--tftp-address does not go with --dhcp-tftp, which serves one interface", {
@@ -67,5 +69,7 @@ function bootFileOf(path: string, buildDir: string): BootFile {
   const inside = relative(buildDir, path);
   const name = inside.startsWith("../") ? basename(path) : inside;
   if (Buffer.byteLength(name) <= LONGEST_FILE) return { name, path };
-  throw new UsageError(`--boot-file: DHCP has no room for a name of more than ${LONGEST_FILE} bytes`);
+  throw new UsageError(`--boot-file: DHCP has no room for a name of more than ${LONGEST_FILE} bytes`, {
+    hint: "link to the file under a shorter name",
+  });
 }

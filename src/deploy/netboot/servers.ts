@@ -6,8 +6,9 @@ import { codeOf, LabError } from "../../core/errors.js";
 import { deferred } from "../../core/wait.js";
 import type { Client } from "../../protocols/dhcp/client.js";
 import { formatAddress, formatSubnet, HOST, maskOf } from "../../protocols/dhcp/subnet.js";
+import { plainName } from "../../protocols/tftp/names.js";
 import { listenUdp, serveTftp } from "../../protocols/tftp/server.js";
-import type { TftpFile } from "../../protocols/tftp/source.js";
+import { NOT_FOUND, type TftpFile } from "../../protocols/tftp/source.js";
 import { findGrubDirectory, missingGrub } from "../grub-files.js";
 import { type CablePlan, hasCarrier, planCable, serverAddress, takeCable } from "./cable.js";
 import { Catalog, PULSAR, type Wares } from "./catalog.js";
@@ -104,7 +105,8 @@ export class Servers {
       address,
       resolve,
       onEvent: (event) => {
-        showTransfer(context.events, event);
+        const missed = event.kind === "refused" && event.reason === NOT_FOUND.reason;
+        showTransfer(context.events, event, missed && this.#catalog?.withholds(plainName(event.name)));
         this.#progress.onTftp(event);
         this.#reminder.refresh();
       },

@@ -32,7 +32,8 @@ test("a build directory gives only the script's files, with or without the prefi
   expect(await getAll(...hidden)).toEqual(hidden.map(() => "error 1"));
   novaboot.kill();
   const { stderr } = await novaboot.done;
-  expect(stderr).toContain("asked for notes: file not found");
+  expect(stderr).toMatch(/asked for lab\/a\/notes: file not found .*--tftp-all/);
+  expect(stderr).toContain("asked for unnamed: file not found\n");
   expect(stderr).not.toContain("grub.cfg-");
 });
 
