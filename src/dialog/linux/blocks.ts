@@ -55,7 +55,7 @@ export class BlockSize {
 /** The error for a script of ours that failed, in the target's own words. */
 export function refusal({ what }: Transfer, { status, output }: ShellResult): TargetError {
   const reason = lastLines(readable(output), 1) || `status ${status}`;
-  return new TargetError(`${what}: ${reason.replace(/^.*: (?=[A-Z][^:]*$)/, "")}`);
+  return new TargetError(`${what}: ${reason.replace(/^.*: (?=[A-Z][^:]*$)|^\S*sh: (?:(?:line )?\d+: |eval: )*/, "")}`);
 }
 
 export async function mustRun(transfer: Transfer, script: string): Promise<string> {

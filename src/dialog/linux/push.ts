@@ -6,10 +6,11 @@ import { codeOf, reasonOf, TargetError, UsageError } from "../../core/errors.js"
 import { quote } from "../../core/shell.js";
 import { decode, encode } from "../../core/text.js";
 import { BlockSize, DECODE, md5, mustRun, refusal, safePath, type Transfer, type TransferOptions } from "./blocks.js";
-import type { LinuxShell } from "./shell.js";
+import type { LinuxShell, ShellResult } from "./shell.js";
 
 const DAMAGED = 99;
 const LINE_LENGTH = 760;
+const PART = ".novaboot-part";
 const TOOLS = "head tr gunzip md5sum";
 
 /**
@@ -60,7 +61,7 @@ function linkOf(path: string): string | undefined {
 
 /** The file grows under another name, and takes its place only when it is whole. A device is written to instead. */
 async function pushFile(transfer: Transfer, local: string, remote: string): Promise<void> {
-  const names = `f=${quote(remote)} p=${quote(`${posix.dirname(remote)}/.novaboot-part`)}`;
+  const names = `f=${quote(remote)} p=${quote(`${posix.dirname(remote)}/${PART}`)}`;
   const fd = openSync(encode(local), "r");
   try {
     const { size, mode } = fstatSync(fd);
@@ -71,8 +72,13 @@ async function pushFile(transfer: Transfer, local: string, remote: string): Prom
       const block = buffer.subarray(0, readSync(fd, buffer, 0, buffer.length, done));
       const ends = block.length < buffer.length;
       const finish = ends ? finishing(whole.copy().update(block).digest("hex"), mode) : "";
-      if (!(await sendBlock(transfer, blockSize, block, `${names}${done === 0 ? '; rm -f "$p"' : ""}`, finish)))
+      const result = await sendBlock(transfer, block, `${names}${done === 0 ? '; rm -f "$p"' : ""}`, finish);
+      if (result.status === DAMAGED) {
+        blockSize.damaged(transfer, underOwnName(result, remote).output);
         continue;
+      }
+      if (result.status !== 0) throw refusal(transfer, underOwnName(result, remote));
+      blockSize.arrived();
       whole.update(block);
       [done, last] = [done + block.length, ends];
       transfer.onProgress?.(basename(local), last ? size : Math.min(done, size - 1), size);
@@ -86,20 +92,20 @@ async function pushFile(transfer: Transfer, local: string, remote: string): Prom
   }
 }
 
+/** The target's complaints are about the growing file, of which the user knows nothing. */
+const underOwnName = ({ status, output }: ShellResult, remote: string): ShellResult => ({
+  status,
+  output: output.replace(new RegExp(`\\${PART}1?`, "g"), () => posix.basename(remote)),
+});
+
 const finishing = (sum: string, mode: number): string => `
 case $(md5sum <"$p") in ${sum}*) ;; *) echo "the copy has the wrong hash"; exit 1;; esac
 if [ -d "$f" ]; then echo "$f is a directory"; exit 1
 elif [ -b "$f" ] || [ -c "$f" ]; then cat "$p" >"$f" && rm "$p"
 else chmod ${(mode & 0o777).toString(8)} "$p" && mv -f "$p" "$f"; fi`;
 
-/** Adds a block to the file `$p`. False if it must be sent again. The text is stored first, to tell a full disk from a bad line. */
-async function sendBlock(
-  transfer: Transfer,
-  blockSize: BlockSize,
-  block: Buffer,
-  before: string,
-  after: string,
-): Promise<boolean> {
+/** Adds a block to the file `$p`. The text is stored first, to tell a full disk from a bad line. */
+function sendBlock(transfer: Transfer, block: Buffer, before: string, after: string): Promise<ShellResult> {
   const text = gzipSync(block).toString("base64");
   const lines = text.match(new RegExp(`.{1,${LINE_LENGTH}}`, "g")) ?? [];
   const input = lines.map((line) => `#${line}\n`).join("");
@@ -107,9 +113,5 @@ async function sendBlock(
 head -n ${lines.length} >"$p"1 || exit
 case $(md5sum <"$p"1) in ${md5(input)}*) ;; *) exit ${DAMAGED};; esac
 tr -d '#' <"$p"1 | ${DECODE} | gunzip >>"$p" && rm "$p"1 || exit${after}`;
-  const result = await transfer.shell.script(script, transfer.signal, input);
-  if (result.status === DAMAGED) blockSize.damaged(transfer, result.output);
-  else if (result.status === 0) blockSize.arrived();
-  else throw refusal(transfer, result);
-  return result.status === 0;
+  return transfer.shell.script(script, transfer.signal, input);
 }

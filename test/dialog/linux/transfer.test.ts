@@ -88,11 +88,16 @@ test("a copy that fails says why, and leaves the old file", async () => {
   await expect(push("file", "old")).rejects.toThrow("the data keeps arriving damaged");
   await expect(push("nope", "old")).rejects.toThrow(/cannot push .*nope to old: no such file or directory/);
   await expect(push("file", "old/below")).rejects.toThrow(/to old\/below: File exists/);
-  await expect(push("file", "/proc/file")).rejects.toThrow(/cannot push .* to \/proc\/file: /);
+  await expect(push("file", "/proc/file")).rejects.toThrow(/to \/proc\/file: (?!.*novaboot-part)/);
   await expect(pull("nope", "old")).rejects.toThrow("no such file or directory on the target");
   await expect(pull("/proc/self/mem", "old")).rejects.toThrow("Input/output error");
   await expect(pull("file", "old/below")).rejects.toMatchObject({ kind: "usage" });
   expect([ws.list(), ws.read("old")]).toEqual([["file", "old"], "old"]);
+});
+
+test("a file that the target cannot create is called by its own name", async () => {
+  const { push } = await open(SHELLS.busybox, { "tree/file": "new" });
+  await expect(push("tree", "/proc")).rejects.toThrow(/to \/proc: can't create \/proc\/file: nonexistent directory$/);
 });
 
 test("the data reaches neither the user nor the watchers, but a kernel message in it reaches them", async () => {
