@@ -19,6 +19,8 @@ const BURIED_PROMPT = /(?:(?<!#)#|\$) /;
 /** BusyBox asks for the cursor's place after a prompt; bash turns on bracketed paste before one. */
 const LINE_EDITOR = /\x1b\[6n$|\x1b\[\?2004h[^\n]*$/;
 
+/** Drops the prompt that setup.sh sets. */
+export const withoutOurPrompt = (text: string): string => text.replace(/\[\w{0,5}:\d{1,3}\]# /g, "");
 export const endsInPrompt = (text: string): boolean => PROMPT.test(text) || TIGHT_PROMPT.test(text);
 export const endsInLogin = (text: string): boolean => LOGIN_AT_END.test(text) || PASSWORD_AT_END.test(text);
 

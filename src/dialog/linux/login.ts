@@ -1,7 +1,7 @@
 import { TargetError } from "../../core/errors.js";
 import { withoutCodes } from "../../core/terminal-codes.js";
 import type { Session } from "../../expect/session.js";
-import { type Cue, cueIn, type Stage } from "./cues.js";
+import { type Cue, cueIn, type Stage, withoutOurPrompt } from "./cues.js";
 import { KernelFilter } from "./kernel-messages.js";
 import type { Marks } from "./marks.js";
 import { CANCEL, probeLine, setupLine } from "./wire.js";
@@ -36,6 +36,8 @@ export class Login {
   #raw = "";
   #stage: Stage = "fresh";
   #kernelSeen = false;
+  /** A boot is under way and we have tried no shell yet, so one with our prompt is from before the reset. */
+  #booting: boolean;
   #probes = 0;
   #setups = 0;
   #refusals = 0;
@@ -48,7 +50,9 @@ export class Login {
     private readonly marks: Marks,
     private readonly signal: AbortSignal,
     private awake: boolean,
-  ) {}
+  ) {
+    this.#booting = !awake;
+  }
 
   async run(): Promise<LineEnds> {
     for (let id = this.nextId(); ; ) {
@@ -68,7 +72,8 @@ export class Login {
     for (;;) {
       const heard = await this.#listen(due - performance.now());
       this.#noteRefusal();
-      const text = withoutCodes(this.#raw);
+      const shown = withoutCodes(this.#raw);
+      const text = this.#booting ? withoutOurPrompt(shown) : shown;
       if (probed.test(text)) return "shell";
       const cue = cueIn(text, this.#raw, this.#stage, this.account.password !== undefined);
       const changed = cue ? cue.kind !== last?.kind || cue.settleMs !== last.settleMs : heard;
@@ -117,6 +122,7 @@ export class Login {
       const facts = { hint: LOSSY_HINT, tail: this.session.tail() };
       throw new TargetError("the target's shell keeps losing characters", facts);
     }
+    this.#booting = false;
     const id = this.nextId();
     const ready = new RegExp(`\\[${id}:(\\d+)\\](\\r*)\\n`);
     this.marks.announce(id, "script");

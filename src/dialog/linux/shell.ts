@@ -1,12 +1,13 @@
 import { TargetError, UsageError } from "../../core/errors.js";
 import type { Command } from "../../core/host.js";
 import { commandLine } from "../../core/shell.js";
-import { readable } from "../../core/terminal-codes.js";
+import { readable, withoutCodes } from "../../core/terminal-codes.js";
 import { decode, fromBytes, lastLines } from "../../core/text.js";
-import { neverAborted, withDeadline } from "../../core/wait.js";
+import { after, deferred, neverAborted, withDeadline } from "../../core/wait.js";
 import { Backlog } from "../../expect/backlog.js";
 import type { Session } from "../../expect/session.js";
 import { backstage } from "./backstage.js";
+import { endsInPrompt, withoutOurPrompt } from "./cues.js";
 import { type Exchange, exchange, type Outcome } from "./exchange.js";
 import { KernelFilter } from "./kernel-messages.js";
 import { type Account, AWAITED_SHELL, type LineEnds, Login } from "./login.js";
@@ -44,6 +45,7 @@ const MOST_OUTPUT = 256 * 1024 * 1024;
 const STRONGER_KEYS = ["", "", "\x1c", "\x1a"];
 const BANNER = /\[ *0\.0{6}\][^\n]{0,16} Linux version \d/;
 const RECOVERY_MS = 3000;
+const PROMPT_MS = 1000;
 
 /** A command's first line, for a message. */
 export function commandLabel(command: string): string {
@@ -127,8 +129,17 @@ export class LinuxShell {
   /** Gives the console its echo and its prompt back, for somebody else to type on. Never fails. */
   async release(): Promise<void> {
     if (this.#state === "closed") return;
+    const answers = this.#state === "ready" && !this.session.stream.ending;
     this.#state = "closed";
+    // A prompt that came only after the next reset had begun would pass for that of the new system.
+    const back = deferred();
+    let text = "";
+    const stop = this.session.observe((more) => {
+      text = (text + more).slice(-KEPT);
+      if (endsInPrompt(withoutOurPrompt(withoutCodes(text)))) back.resolve();
+    });
     await this.#press(RELEASE_LINE);
+    await back.promise.finally(after(answers ? PROMPT_MS : 0, back.resolve)).finally(stop);
   }
 
   #run(

@@ -122,3 +122,19 @@ test("a console that Ctrl-C might end is asked without it, and never by a bare E
   for (const char of " \r\nboard# ") await new Promise((resolve) => setImmediate(() => resolve(say(char))));
   expect([await found, typed()]).toEqual(["uboot", "\x15 \n"]);
 });
+
+test("the shell from before a reset that takes its time is not taken for the new system's", async () => {
+  const { session, say, typed } = fakeConsole();
+  say("[ab12c:0]# \x1b[6n");
+  const login = logIn(session, { signal: new AbortController().signal, timeoutMs: 200 });
+  await expect(login).rejects.toThrow("waiting for a login or shell prompt");
+  expect(typed()).toBe("");
+});
+
+test("a shell that is given back has shown its own prompt, so that none follows a reset", async () => {
+  const line = await shellConsole(workspace(), SHELLS.dash, { env: { PS1: "me# " } });
+  const shell = await line.logIn();
+  await shell.run("true", line.wait);
+  await shell.release();
+  expect(line.screen()).toMatch(/me# $/);
+});
