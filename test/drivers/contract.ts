@@ -1,5 +1,6 @@
 // What every driver must do. A new one joins by calling these with a bench: its device, and the settings to reach it.
 import { describe, expect, test } from "vitest";
+import { chooseConsole, choosePower } from "../../src/drivers/choice.js";
 import type { EquipmentSettings } from "../../src/drivers/driver.js";
 import { describeEquipment } from "../../src/drivers/equipment.js";
 import { liveProcesses, readProc } from "../../src/system/processes.js";
@@ -146,8 +147,11 @@ export function powerContract(name: string, setUp: (ws: Workspace) => Promise<Po
     if (password) {
       expect(said.text).not.toContain(password);
       const wrong = { NOVABOOT_POWER_PASSWORD: "not-the-one" };
+      // That variable outranks the general one, so only it is sure to help.
+      const { driver } = choosePower(settings) ?? chooseConsole(settings);
+      const hint = expect.stringContaining(driver.password.variable);
       const attempt = open(ws, { ...settings, off: true }, wrong).then((run) => run.power.off(run.signal));
-      await expect(attempt).rejects.toMatchObject(labError(/refused the password/));
+      await expect(attempt).rejects.toMatchObject(labError(/refused the password/, { hint }));
       expect(machine.on).toBe(true);
     }
     expect(machine.complaints).toEqual([]);

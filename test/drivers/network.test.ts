@@ -7,8 +7,9 @@ import { redfish, redfishError, SYSTEM, shelly2, tasmota } from "../rigs/equipme
 import { certificate, webDevice } from "../rigs/equipment/web-device.js";
 import { listen, refusingPort, socketBoard } from "../rigs/equipment/wire.js";
 import { sshd } from "../rigs/sshd.js";
+import { until } from "../rigs/until.js";
 import { type Workspace, workspace } from "../rigs/workspace.js";
-import { labError, open, turnsUntil, withFakeTime } from "./open.js";
+import { labError, open, read, turnsUntil, withFakeTime } from "./open.js";
 
 /** Opens the equipment, and switches it on if it can be. */
 async function use(ws: Workspace, settings: EquipmentSettings, env = { NOVABOOT_POWER_PASSWORD: PASSWORD }) {
@@ -35,7 +36,9 @@ describe.each([
         ws,
         createServer((socket) => socket.resume().end(words)),
       );
-      await expect(use(ws, at(port))).rejects.toMatchObject(labError(`127.0.0.1:${port}`));
+      await expect(use(ws, at(port))).rejects.toMatchObject(
+        labError(`127.0.0.1:${port}`, { hint: expect.any(String) }),
+      );
     }
   });
 
@@ -64,7 +67,7 @@ test("a certificate that is not trusted gets no request, until its fingerprint o
   const bmc = await redfish(ws, { tls });
   const power = `redfish://root@127.0.0.1:${bmc.port}`;
   const hint = expect.stringContaining(`--tls-fingerprint=${tls.fingerprint}`);
-  await expect(use(ws, { power })).rejects.toMatchObject(labError(/not trusted \(.*self signed/, { hint }));
+  await expect(use(ws, { power })).rejects.toMatchObject(labError(/not trusted \(it is self-signed/, { hint }));
   const other = { power, tlsFingerprint: "00".repeat(32), tlsInsecure: true };
   await expect(use(ws, other)).rejects.toMatchObject(labError("is not the one", { hint }));
   expect(bmc.requests).toEqual([]);
@@ -88,6 +91,9 @@ test("Redfish: a refusal is quoted, and one of several systems must be named", a
   );
   await use(ws, { power: `${power}/System.Embedded.1` });
   await use(ws, { power: power + SYSTEM });
+  await expect(use(ws, { power: `${power}/redfish/v1/` })).rejects.toMatchObject(labError("has 2 systems"));
+  bmc.override = () => [404];
+  await expect(use(ws, { power: `${power}/7` })).rejects.toMatchObject(labError("has no system /redfish/v1/Systems/7"));
   expect(bmc.machine).toMatchObject({ on: true, complaints: [] });
 });
 
@@ -99,6 +105,19 @@ test("a plug that stays off, lacks the relay or wants a password is an error", a
   plug.override = () => [200, { POWER: "OFF" }];
   await expect(use(ws, { power })).rejects.toMatchObject(labError("stays off"));
   await expect(use(ws, { power: `${power}/2` })).rejects.toMatchObject({ hint: expect.stringContaining("a relay 2") });
+  // Tasmota would switch every relay of a strip.
+  await expect(use(ws, { power: `${power}/0` })).rejects.toMatchObject({ kind: "usage" });
+});
+
+test("an answer that quotes the password is masked before it is cut short", async () => {
+  const ws = workspace();
+  const plug = await tasmota(ws);
+  const failure = () => use(ws, { power: `tasmota://127.0.0.1:${plug.port}` }).catch((error) => error);
+  const late = (url: string) => `${"x".repeat(150)}${url}`;
+  plug.override = ({ url }) => [200, late(url)];
+  expect((await failure()).tail).toMatch(/password=\*{3}$/);
+  plug.override = ({ url }) => [301, "", { Location: late(url) }];
+  expect(await failure()).toMatchObject(labError("a redirect", { hint: expect.stringContaining("password=***;") }));
 });
 
 test("a Digest login does not fall back to Basic; a password file outranks the environment", async () => {
@@ -106,6 +125,8 @@ test("a Digest login does not fall back to Basic; a password file outranks the e
   const plug = await shelly2(ws);
   const settings = { power: `shelly://127.0.0.1:${plug.port}/1`, powerPasswordFile: "secret" };
   await use(ws, settings, { NOVABOOT_POWER_PASSWORD: "another" });
+  ws.write("secret", "wrong");
+  await expect(use(ws, settings)).rejects.toMatchObject({ hint: expect.stringContaining("the first line of secret") });
   plug.override = ({ url }) => (url === "/shelly" ? undefined : [401, "", { "WWW-Authenticate": "Basic" }]);
   await expect(use(ws, settings)).rejects.toMatchObject(labError("offers no Digest login"));
   expect(plug.requests.map(({ headers }) => headers.authorization).join()).not.toContain("Basic");
@@ -132,6 +153,16 @@ test("RFC 2217 sets ser2net's speed; a server that has it switched off is named"
   await expect(use(ws, { console: `rfc2217://127.0.0.1:${plain}` })).rejects.toMatchObject(
     labError("refuses RFC 2217"),
   );
+});
+
+test("ser2net's refusal of a second client is a busy target", async () => {
+  const ws = workspace();
+  const { port, received } = await ser2net(ws, "telnet");
+  const first = await open(ws, { console: `telnet://127.0.0.1:${port}` });
+  await first.console.write(Buffer.from("hello"));
+  await until("our bytes at the board", () => received().includes("hello"));
+  const second = await open(ws, { console: `telnet://127.1:${port}` });
+  expect((await read(second.console).ended).error).toMatchObject(labError("is busy: held by another client"));
 });
 
 test("IPMI: another's console session is left alone, ours is given up, and a dead address is named", async () => {

@@ -71,7 +71,7 @@ export class Channel {
     const { service, title, types } = protocol;
     const { scope, signal } = context;
     const connect: typeof dial = endpoint.tls ? (...where) => dialTls(...where, endpoint.tls) : dial;
-    const link = new Link(await socketConsole(context, endpoint, connect), context.events);
+    const link = new Link(await socketConsole(context, endpoint, connect), context.events, endpoint.hint);
     const [, status] = await link.ask(startSession(service), SESSION.started, `the start of ${title}`, signal);
     if (status === BUSY) return undefined;
     if (status !== 0) {

@@ -2,6 +2,7 @@ import { constants } from "node:crypto";
 import type { ConnectionOptions } from "node:tls";
 import { hostAndPort } from "../address.js";
 import type { Site } from "../driver.js";
+import { passwordSource } from "../net/password.js";
 
 const PORTS = { management: [16992, 16993], redirection: [16994, 16995] } as const;
 
@@ -12,12 +13,12 @@ const OLD_TLS: ConnectionOptions = {
   secureOptions: constants.SSL_OP_LEGACY_SERVER_CONNECT,
 };
 
-export const PASSWORD_VARIABLE = "AMT_PASSWORD";
-
 /** One of AMT's two ports, and how to get in. */
 export interface AmtEndpoint extends Site {
   readonly user: string;
   readonly password: string;
+  readonly passwordSource: string;
+  readonly hint: string;
   readonly tls: ConnectionOptions | undefined;
 }
 
@@ -30,6 +31,8 @@ export function endpointOf(site: Site, service: keyof typeof PORTS): AmtEndpoint
     address: { ...address, port, name: hostAndPort({ ...address, port }) },
     user: address.user ?? "admin",
     password: site.password ?? "",
+    passwordSource: passwordSource(site, "AMT_PASSWORD"),
+    hint: `check that this is AMT's ${service} port, that it is enabled, and whether it needs --amt-tls`,
     tls: settings.amtTls ? OLD_TLS : undefined,
   };
 }

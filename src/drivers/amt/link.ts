@@ -25,9 +25,10 @@ export class Link {
   constructor(
     private readonly wire: Console,
     private readonly events: Context["events"],
+    hint: string,
   ) {
     [this.name, this.source] = [wire.name, wire.feed];
-    this.#replies = new Replies(wire.name);
+    this.#replies = new Replies(wire.name, hint);
     const splitter = new Splitter();
     wire.feed.listen({
       data: (chunk) => {
@@ -35,7 +36,6 @@ export class Link {
           if (!this.#listener?.takes(message, this)) this.#replies.add(message);
         }
         if (splitter.unreadable === undefined) return;
-        const hint = "is this AMT's redirection port, and does it need --amt-tls?";
         const type = splitter.unreadable.toString(16).padStart(2, "0");
         this.fail(new LabError(`unexpected answer from ${this.name} (message type 0x${type})`, { hint }));
       },

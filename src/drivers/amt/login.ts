@@ -1,8 +1,8 @@
 import { LabError, UsageError } from "../../core/errors.js";
 import { LONGEST_STRING, loginMessage, readStrings, SESSION } from "../../protocols/amt/redirection.js";
 import { digestResponse, newClientNonce } from "../../protocols/digest.js";
-import { loginRefused } from "../net/http.js";
-import { type AmtEndpoint, PASSWORD_VARIABLE } from "./endpoint.js";
+import { loginRefused } from "../net/password.js";
+import type { AmtEndpoint } from "./endpoint.js";
 import type { Link } from "./link.js";
 
 const METHOD = { list: 0, plain: 1, oldDigest: 3, digest: 4 } as const;
@@ -10,7 +10,8 @@ const URI = "/RedirectionService";
 const COUNT = "00000002";
 
 /** Logs in to the redirection port by the best method that it offers. */
-export async function logIn(link: Link, { user, password }: AmtEndpoint, signal: AbortSignal): Promise<void> {
+export async function logIn(link: Link, endpoint: AmtEndpoint, signal: AbortSignal): Promise<void> {
+  const { user, password, passwordSource } = endpoint;
   if ([user, password].some((text) => Buffer.byteLength(text) > LONGEST_STRING)) {
     throw new UsageError(`a user or password for AMT has at most ${LONGEST_STRING} bytes`);
   }
@@ -35,5 +36,5 @@ export async function logIn(link: Link, { user, password }: AmtEndpoint, signal:
     throw new LabError(`${link.name} offers no login by password`, { hint: "novaboot has no Kerberos login" });
   }
   const good = method === METHOD.plain ? (await ask(method, [user, password])).good : await digest(method);
-  if (!good) throw loginRefused(link.name, user, PASSWORD_VARIABLE);
+  if (!good) throw loginRefused(link.name, user, passwordSource);
 }

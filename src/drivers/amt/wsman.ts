@@ -4,7 +4,7 @@ import { LabError } from "../../core/errors.js";
 import { plainLine } from "../../core/terminal-codes.js";
 import { envelope, type Found, find, type Operation } from "../../protocols/amt/soap.js";
 import { httpClient, unexpectedAnswer } from "../net/http.js";
-import { type AmtEndpoint, PASSWORD_VARIABLE } from "./endpoint.js";
+import type { AmtEndpoint } from "./endpoint.js";
 
 /** What the return values of CIM's methods mean. */
 const REFUSALS: Readonly<Record<string, string>> = {
@@ -23,10 +23,10 @@ export interface Wsman {
 }
 
 export function wsmanClient(context: Context, endpoint: AmtEndpoint): Wsman {
-  const { user, password, tls } = endpoint;
+  const { user, password, passwordSource, tls } = endpoint;
   const { name } = endpoint.address;
   const login = { scheme: "digest", user, password } as const;
-  const http = httpClient(context, endpoint, { tls, login, variable: PASSWORD_VARIABLE });
+  const http = httpClient(context, endpoint, { tls, login, passwordSource });
   const headers = { "Content-Type": "application/soap+xml; charset=UTF-8" };
   const ask: Wsman["ask"] = async (what, operation, wanted, signal) => {
     const body = envelope(operation, randomUUID());

@@ -4,9 +4,9 @@ import type { Process } from "../../core/host.js";
 import type { Console, Target } from "../../core/target.js";
 import { lastLines } from "../../core/text.js";
 import { abortable, neverAborted } from "../../core/wait.js";
-import { ANSWER_MS, type Site } from "../driver.js";
+import type { Site } from "../driver.js";
 import { inTime } from "../net/answer.js";
-import { Ipmitool } from "../net/ipmitool.js";
+import { IPMI_WAIT, Ipmitool } from "../net/ipmitool.js";
 import { afterGreeting } from "./greeting.js";
 
 const OPERATIONAL = /\[SOL Session operational[^\n]*\n/;
@@ -26,7 +26,7 @@ export async function open(context: Context, site: Site): Promise<Target> {
     const { feed, greeting } = afterGreeting(program.feed, OPERATIONAL, ({ status }) => ({
       error: new LabError(`lost the connection to ${name}: ipmitool ended with status ${status}`),
     }));
-    const { groups, said } = await inTime(context.signal, name, (signal) => abortable(greeting, signal), 3 * ANSWER_MS);
+    const { groups, said } = await inTime(context.signal, name, (signal) => abortable(greeting, signal), IPMI_WAIT);
     if (groups) {
       // A killed ipmitool would leave the BMC's one session taken.
       scope.defer(async () => {
@@ -38,7 +38,10 @@ export async function open(context: Context, site: Site): Promise<Target> {
       return undefined;
     }
     await scope.close();
-    if (!/already active/.test(said)) throw new LabError(`${name} opens no serial console`, { tail: lastLines(said) });
+    if (!/already active/.test(said)) {
+      const hint = "enable Serial-over-LAN in the BMC, for this user too";
+      throw new LabError(`${name} opens no serial console`, { hint, tail: lastLines(said) });
+    }
     const hint = 'add --queue to wait for it; if nobody uses it, end it with ipmitool\'s "sol deactivate"';
     return { holder: "another Serial-over-LAN session", hint, retryMs: 2000 };
   });

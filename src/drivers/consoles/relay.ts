@@ -68,7 +68,9 @@ interface Streams {
 
 /** Parts the board's bytes from the box's own. */
 function listen(wire: Console, dropData: boolean): Streams {
-  const streams: Streams = { feed: new Feed(), banners: new Replies(wire.name), states: new Replies(wire.name) };
+  const replies = <T>(): Replies<T> =>
+    new Replies(wire.name, "check that this reaches a relay box which nobody else is connected to");
+  const streams: Streams = { feed: new Feed(), banners: replies(), states: replies() };
   const { feed, banners, states } = streams;
   const decoder = new TelnetDecoder(OUTPUT_STATE);
   /** What came while the banner is awaited. */
@@ -80,7 +82,7 @@ function listen(wire: Console, dropData: boolean): Streams {
     if (data.length > 0) newlineDue = false;
   };
   const onData = (data: Buffer): void => {
-    for (const replies of [banners, states]) replies.overhear(data);
+    for (const stream of [banners, states]) stream.overhear(data);
     if (held === undefined) pass(data);
     else held = held.slice(-4096) + data.toString("latin1");
     while (held !== undefined) {

@@ -14,7 +14,11 @@ export class Replies<T> {
   #ending: Ending | undefined;
   #changed = deferred();
 
-  constructor(private readonly name: string) {}
+  /** `hint` is what to check if a reply does not come. */
+  constructor(
+    private readonly name: string,
+    private readonly hint: string,
+  ) {}
 
   add(reply: T): void {
     if (this.#replies.push(reply) > KEPT) this.#replies.shift();
@@ -33,7 +37,7 @@ export class Replies<T> {
 
   /** The next reply that fits, dropping those before it. `awaited` follows "waiting for". */
   take(awaited: string, signal: AbortSignal, fits: (reply: T) => boolean = () => true): Promise<T> {
-    return inTime(signal, `${this.name} (waiting for ${awaited})`, async (signal) => {
+    const wait = async (signal: AbortSignal): Promise<T> => {
       for (;;) {
         const index = this.#replies.findIndex(fits);
         const reply = index < 0 ? undefined : this.#replies.splice(0, index + 1).pop();
@@ -42,12 +46,13 @@ export class Replies<T> {
         this.#changed = deferred();
         await abortable(this.#changed.promise, signal);
       }
-    });
+    };
+    return inTime(signal, `${this.name} (waiting for ${awaited})`, wait, { hint: this.hint });
   }
 
   #hungUp(awaited: string, { status, error }: Ending): LabError {
     const how = status === undefined ? "hung up" : `ended with status ${status}`;
-    const facts = { tail: lastLines(this.#text) || undefined, programStatus: status, cause: error };
+    const facts = { hint: this.hint, tail: lastLines(this.#text) || undefined, programStatus: status, cause: error };
     return new LabError(`${this.name} ${how} while we waited for ${awaited}`, facts);
   }
 }

@@ -3,11 +3,17 @@ import { LabError, NovabootError, reasonOf } from "../../core/errors.js";
 import { Feed } from "../../core/feed.js";
 import type { Console, Target } from "../../core/target.js";
 import { after, deferred } from "../../core/wait.js";
+import { busyError } from "../../system/lock-queue.js";
 import type { Site } from "../driver.js";
 import { dial } from "../net/dial.js";
 
 /** How long the other side gets to close in its turn. */
 const LINGER_MS = 300;
+
+/** ser2net's last words to a second client. They follow at most its telnet options. */
+const IN_USE = /Port(?:'s device)? already in use\r\n$/;
+const LONGEST_REFUSAL = 256;
+const OTHER_CLIENT = { holder: "another client of the server", hint: "try again when it has left" };
 
 /** The bytes of a TCP or Unix socket as they are. */
 export async function socketConsole(context: Context, site: Site, connect = dial): Promise<Console> {
@@ -16,10 +22,18 @@ export async function socketConsole(context: Context, site: Site, connect = dial
   const feed = new Feed();
   const closed = deferred();
   feed.follow(socket);
-  socket.on("end", () => feed.end()).on("close", closed.resolve);
+  let said = "";
+  socket.on("data", (chunk: Buffer) => {
+    if (said.length < LONGEST_REFUSAL) said += chunk.toString("latin1");
+  });
+  const end = (error?: Error): void => {
+    const refused = said.length < LONGEST_REFUSAL && IN_USE.test(said);
+    feed.end({ error: refused ? busyError(name, OTHER_CLIENT) : error });
+  };
+  socket.on("end", () => end()).on("close", closed.resolve);
   socket.on("error", (cause) => {
     const lost = new LabError(`lost the connection to ${name}: ${reasonOf(cause)}`, { cause });
-    feed.end({ error: cause instanceof NovabootError ? cause : lost });
+    end(cause instanceof NovabootError ? cause : lost);
   });
   // Closing with unread input would reset the connection, and the other side could lose our last command.
   context.scope.defer(async () => {

@@ -25,7 +25,10 @@ export async function open(context: Context, site: Site): Promise<Target> {
   const wire = await socketConsole(context, site);
   const comPort = site.address.scheme === "rfc2217";
   const feed = new Feed();
-  const replies = new Replies<Reply>(wire.name);
+  const replies = new Replies<Reply>(
+    wire.name,
+    "is the port free? If the server has no RFC 2217, use telnet:// or tcp://",
+  );
   const peer: TelnetPeer = {
     send: (bytes) => void wire.write(bytes),
     data(bytes) {

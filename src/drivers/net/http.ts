@@ -7,8 +7,9 @@ import { plainLine } from "../../core/terminal-codes.js";
 import { abortable } from "../../core/wait.js";
 import { type Challenge, digestHeader, newClientNonce, parseChallenge } from "../../protocols/digest.js";
 import { hostAndPort } from "../address.js";
-import { inTime } from "./answer.js";
+import { inTime, Outage } from "./answer.js";
 import { dial, type Endpoint } from "./dial.js";
+import { loginRefused } from "./password.js";
 
 export interface HttpOptions {
   /** Present, even if empty, for HTTPS. */
@@ -17,8 +18,8 @@ export interface HttpOptions {
   readonly login?: { readonly scheme: "basic" | "digest"; readonly user: string; readonly password: string };
   /** Whom to name in a refusal, if the requests themselves carry the login. */
   readonly user?: string;
-  /** The environment variable to name in a refusal. */
-  readonly variable?: string;
+  /** Where the right password belongs, to name in a refusal. */
+  readonly passwordSource: string;
 }
 
 export interface HttpRequest {
@@ -32,26 +33,33 @@ export interface HttpAnswer {
   readonly status: number;
   readonly headers: IncomingHttpHeaders;
   readonly body: string;
+  /** For a message: where a redirect points, or else the start of the body. */
+  readonly excerpt: string;
 }
+
+type RawAnswer = Omit<HttpAnswer, "excerpt">;
 
 /** Gives any answer but a refused login, which it throws. It follows no redirect. */
 export type HttpClient = (request: HttpRequest, signal: AbortSignal) => Promise<HttpAnswer>;
 
 const LARGEST_ANSWER = 1024 * 1024;
 
-export const loginRefused = (name: string, user: string | undefined, variable = "NOVABOOT_POWER_PASSWORD"): LabError =>
-  new LabError(user === undefined ? `${name} asks for a password` : `${name} refused the password of ${user}`, {
-    hint: `give the right one in ${variable} or a --power-password-file`,
-  });
+const isRedirect = ({ status, headers }: RawAnswer): boolean => status >= 300 && status < 400 && !!headers.location;
 
-export const unexpectedAnswer = (name: string, kind: string, { status, body }: HttpAnswer): LabError =>
-  new LabError(`unexpected answer from ${name} (HTTP ${status})`, {
+export function unexpectedAnswer(name: string, kind: string, answer: HttpAnswer): LabError {
+  const { status, excerpt } = answer;
+  if (isRedirect(answer)) {
+    const hint = `it points to ${excerpt}; if that is ${kind}, give its address`;
+    return new LabError(`${name} answered with a redirect`, { hint });
+  }
+  return new LabError(`unexpected answer from ${name} (HTTP ${status})`, {
     hint: `is it ${kind}, and is the address right?`,
-    tail: plainLine(body) || undefined,
+    tail: excerpt || undefined,
   });
+}
 
 /** A client for one device. Each request has a connection of its own, as small web servers like best. */
-export function httpClient(context: Context, endpoint: Endpoint, options: HttpOptions = {}): HttpClient {
+export function httpClient(context: Context, endpoint: Endpoint, options: HttpOptions): HttpClient {
   const { tls, login, user = login?.user } = options;
   let challenge: Challenge | undefined;
   let uses = 0;
@@ -61,7 +69,7 @@ export function httpClient(context: Context, endpoint: Endpoint, options: HttpOp
     const count = (++uses).toString(16).padStart(8, "0");
     return digestHeader(challenge, { ...login, method, uri: path, count, cnonce: newClientNonce() });
   };
-  const send = (wanted: HttpRequest, outer: AbortSignal): Promise<HttpAnswer> =>
+  const send = (wanted: HttpRequest, outer: AbortSignal): Promise<RawAnswer> =>
     context.scope.within((scope) =>
       inTime(outer, endpoint.address.name, async (signal) => {
         const inner = { ...context, scope, signal };
@@ -75,19 +83,26 @@ export function httpClient(context: Context, endpoint: Endpoint, options: HttpOp
     let answer = await send(wanted, signal);
     if (answer.status === 401 && login?.scheme === "digest") {
       [challenge, uses] = [parseChallenge(answer.headers["www-authenticate"] ?? ""), 0];
-      if (!challenge) throw new LabError(`${endpoint.address.name} offers no Digest login with MD5 or SHA-256`);
+      if (!challenge) {
+        const hint = "is this the right device? novaboot sends it no password in the clear";
+        throw new LabError(`${endpoint.address.name} offers no Digest login with MD5 or SHA-256`, { hint });
+      }
       answer = await send(wanted, signal);
     }
-    if (answer.status === 401) throw loginRefused(endpoint.address.name, user, options.variable);
-    // An error page may quote the request, and is cut short before the usual masking sees it.
-    return answer.status < 400 ? answer : { ...answer, body: context.events.mask(answer.body) };
+    if (answer.status === 401) throw loginRefused(endpoint.address.name, user, options.passwordSource);
+    // An answer may quote the request, and is cut short before the usual masking sees it.
+    const masked = context.events.mask(answer.body);
+    const excerpt = plainLine(isRedirect(answer) ? context.events.mask(answer.headers.location ?? "") : masked);
+    return { ...answer, body: answer.status < 400 ? answer.body : masked, excerpt };
   };
 }
 
-function exchange(socket: Duplex, { address }: Endpoint, wanted: HttpRequest): Promise<HttpAnswer> {
+function exchange(socket: Duplex, { address, hint }: Endpoint, wanted: HttpRequest): Promise<RawAnswer> {
   return new Promise((resolve, reject) => {
-    const fail = (cause: unknown): void =>
-      reject(new LabError(`no whole HTTP answer from ${address.name}: ${reasonOf(cause)}`, { cause }));
+    const fail = (cause: unknown): void => {
+      const message = `no whole HTTP answer from ${address.name}: ${reasonOf(cause)}`;
+      reject(new Outage(message, false, hint ?? "check the port, and whether it wants TLS"));
+    };
     const { method, path, body } = wanted;
     const length = body === undefined ? {} : { "Content-Length": Buffer.byteLength(body) };
     const headers = { Host: hostAndPort(address), Connection: "close", ...length, ...wanted.headers };
@@ -96,7 +111,7 @@ function exchange(socket: Duplex, { address }: Endpoint, wanted: HttpRequest): P
       let size = 0;
       incoming.on("error", fail).on("data", (chunk: Buffer) => {
         size += chunk.length;
-        if (size > LARGEST_ANSWER) fail("it is larger than 1 MiB");
+        if (size > LARGEST_ANSWER) reject(new LabError(`the answer from ${address.name} is larger than 1 MiB`));
         else chunks.push(chunk);
       });
       incoming.on("end", () =>

@@ -4,9 +4,13 @@ import type { CommandOptions } from "../../core/host.js";
 import { lastLines } from "../../core/text.js";
 import { ANSWER_MS, type Site } from "../driver.js";
 import { inTime } from "./answer.js";
+import { loginRefused, passwordSource } from "./password.js";
 
 /** Left to itself, ipmitool asks for the cipher suites, which costs 10 s on a BMC that does not tell. */
 const USUAL_CIPHERS = ["3", "17"];
+
+/** ipmitool repeats each packet, and so gives up later than we would. */
+export const IPMI_WAIT = { ms: 3 * ANSWER_MS };
 
 /** Runs ipmitool for one BMC. The password travels in the environment. */
 export class Ipmitool {
@@ -41,7 +45,7 @@ export class Ipmitool {
       outer,
       site.address.name,
       (signal) => context.host.run({ ...context, signal }, command, options),
-      3 * ANSWER_MS,
+      IPMI_WAIT,
     );
     if (status === 0) return stdout.toString();
     if (!/open session response/i.test(stderr) || this.#ciphers.length === 1)
@@ -52,15 +56,15 @@ export class Ipmitool {
 
   #failure(words: readonly string[], output: string): LabError {
     const { name, user = "admin" } = this.site.address;
-    const tail = this.context.events.mask(lastLines(output, 4));
+    const tail = this.context.events.mask(lastLines(output.replace(/^(?:Loading IANA.*)?\n/gm, ""), 4));
     if (/RAKP 2 HMAC is invalid|unauthorized name|password is longer/i.test(output)) {
-      const hint = "check the user in the URL, and IPMI_PASSWORD or the --power-password-file";
-      return new LabError(`${name} refused the password of ${user}`, { hint, tail });
+      return loginRefused(name, user, passwordSource(this.site, "IPMI_PASSWORD")).add({ tail });
     }
     if (/unable to establish|address lookup/i.test(output)) {
       const hint = "check the address, and that IPMI over LAN is switched on; ?cipher=N picks another cipher suite";
       return new LabError(`cannot open an IPMI session with ${name}`, { hint, tail });
     }
-    return new LabError(`${name} refused "${words.join(" ")}"`, { tail });
+    const hint = `has ${user} the privilege of an administrator there?`;
+    return new LabError(`${name} refused "${words.join(" ")}"`, { hint, tail });
   }
 }

@@ -37,7 +37,7 @@ export function open(context: Context, site: Site): Target {
 async function connect(context: Context, site: Site): Promise<Execute> {
   const { name } = site.address;
   const socket = await dial(context, site);
-  const messages = new Replies<unknown>(name);
+  const messages = new Replies<unknown>(name, "check that this is QEMU's -qmp socket, and that no other client has it");
   let partial = "";
   socket.on("close", () => messages.end({}));
   socket.on("data", (chunk: Buffer) => {

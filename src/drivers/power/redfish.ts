@@ -5,6 +5,7 @@ import { plainLine } from "../../core/terminal-codes.js";
 import type { Site } from "../driver.js";
 import { field, parseJson } from "../net/answer.js";
 import { type HttpAnswer, type HttpRequest, httpClient, unexpectedAnswer } from "../net/http.js";
+import { passwordSource } from "../net/password.js";
 
 const SYSTEMS = "/redfish/v1/Systems";
 /** In the order in which we like them. */
@@ -21,7 +22,10 @@ interface System {
 export function open(context: Context, site: Site): Target {
   const { name, scheme, user = "admin", path: given } = site.address;
   const login = { scheme: "basic", user, password: site.password ?? "" } as const;
-  const http = httpClient(context, site, { login, tls: scheme === "redfish" ? {} : undefined });
+  const tls = scheme === "redfish" ? {} : undefined;
+  const endpoint = { ...site, hint: "check the address; redfish:// is for HTTPS, and redfish+http:// for plain HTTP" };
+  const http = httpClient(context, endpoint, { login, tls, passwordSource: passwordSource(site, "REDFISH_PASSWORD") });
+  let path = systemPath(given);
   const call = async (what: string, request: HttpRequest, signal: AbortSignal): Promise<HttpAnswer> => {
     const type = request.body ? { "Content-Type": "application/json" } : undefined;
     const headers = { Accept: "application/json", "OData-Version": "4.0", ...type, ...request.headers };
@@ -29,11 +33,13 @@ export function open(context: Context, site: Site): Target {
     if (answer.status >= 200 && answer.status < 300) return answer;
     const error = field(parseJson(answer.body), "error");
     const reason = field(error, "@Message.ExtendedInfo", 0, "Message") ?? field(error, "message");
+    if (answer.status === 404 && request.path === systemPath(given)) {
+      throw new LabError(`${name} has no system ${path}`, { hint: "leave it out of the URL to have it looked for" });
+    }
     if (typeof reason !== "string") throw unexpectedAnswer(name, "a Redfish service", answer);
     throw new LabError(`${name} refused to ${what} (HTTP ${answer.status}): ${plainLine(reason)}`);
   };
 
-  let path = given === "" || given.startsWith("/redfish/") ? given : SYSTEMS + given;
   const system = async (signal: AbortSignal): Promise<System> => {
     path ||= onlySystem(name, await call("list its systems", { path: SYSTEMS }, signal));
     const answer = await call(`show ${path}`, { path }, signal);
@@ -71,6 +77,12 @@ export function open(context: Context, site: Site): Target {
       await call("boot from the network", { method: "PATCH", path, headers, body }, signal);
     },
   };
+}
+
+/** Empty if the URL names no system, as the address of the service or of its list does not. */
+function systemPath(given: string): string {
+  if (`${SYSTEMS}/`.startsWith(`${given}/`)) return "";
+  return given.startsWith("/redfish/") ? given : SYSTEMS + given;
 }
 
 /** Only the path of a link counts, so that the password never goes to another host. */

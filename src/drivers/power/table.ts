@@ -11,11 +11,12 @@ const REDFISH = {
   password: { variable: "REDFISH_PASSWORD", required: true },
 } as const;
 
-const plug = (scheme: string, variable: string): Omit<Driver, "load"> => ({
-  syntax: `${scheme}://[USER@]HOST[:PORT][/RELAY]`,
+/** `first` is the number of the first relay. To Tasmota, 0 means all of them. */
+const plug = (scheme: string, variable: string, first: 0 | 1): Omit<Driver, "load"> => ({
+  syntax: `${scheme}://[USER@]HOST[:PORT][/RELAY], where the first relay is ${first}`,
   form: "host",
   port: 80,
-  path: /^\/(?:0|[1-9]\d?)$/,
+  path: new RegExp(`^/(?:${first}|[1-9]\\d?)$`),
   can: ["on", "off", "state"],
   password: { variable, required: false },
 });
@@ -33,8 +34,8 @@ export const POWER_SCHEMES: Readonly<Record<string, Driver>> = {
   ipmi: { ...IPMI, can: ALL, load: () => import("./ipmi.js") },
   redfish: { ...REDFISH, port: 443, load: () => import("./redfish.js") },
   "redfish+http": { ...REDFISH, port: 80, load: () => import("./redfish.js") },
-  tasmota: { ...plug("tasmota", "TASMOTA_PASSWORD"), load: () => import("./tasmota.js") },
-  shelly: { ...plug("shelly", "SHELLY_PASSWORD"), load: () => import("./shelly.js") },
+  tasmota: { ...plug("tasmota", "TASMOTA_PASSWORD", 1), load: () => import("./tasmota.js") },
+  shelly: { ...plug("shelly", "SHELLY_PASSWORD", 0), load: () => import("./shelly.js") },
   dtr: { ...line("dtr"), load: () => import("./line.js") },
   rts: { ...line("rts"), load: () => import("./line.js") },
   qmp: { syntax: "qmp:PATH", form: "path", can: ALL, load: () => import("./qmp.js") },

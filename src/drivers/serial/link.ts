@@ -30,4 +30,6 @@ export const notSerial = (path: string): LabError =>
   new LabError(`${path} is not a serial port`, { hint: "for a Unix socket, use --console=unix:PATH" });
 
 export const cannotSignal = (path: string, what: string, reason: string): LabError =>
-  new LabError(`cannot ${what === "break" ? "send a break" : `set ${what.toUpperCase()}`} on ${path}: ${reason}`);
+  new LabError(`cannot ${what === "break" ? "send a break" : `set ${what.toUpperCase()}`} on ${path}: ${reason}`, {
+    hint: what === "break" ? undefined : "has the port this line? A pseudo-terminal has none",
+  });

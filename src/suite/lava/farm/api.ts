@@ -3,26 +3,16 @@ import { LabError, UsageError } from "../../../core/errors.js";
 import { plainLine } from "../../../core/terminal-codes.js";
 import { sleep } from "../../../core/wait.js";
 import { type Address, parseAddress, splitScheme } from "../../../drivers/address.js";
-import { field, parseJson } from "../../../drivers/net/answer.js";
+import { field, Outage, parseJson } from "../../../drivers/net/answer.js";
 import type { Endpoint } from "../../../drivers/net/dial.js";
 import { type HttpAnswer, type HttpClient, httpClient, unexpectedAnswer } from "../../../drivers/net/http.js";
 import type { Settings } from "../../../options/settings.js";
 
+export { Outage };
+
 /** The pauses before each retry. A farm that has answered before gets long enough for a restart. */
 const PAUSES_MS = { atFirst: [250, 1000, 2000], later: [250, 1000, 2000, 4000, 8000, ...Array(10).fill(15_000)] };
 const PAGE = 100;
-
-/** A failure that may go away by itself. */
-export class Outage extends LabError {
-  /** `refused`: it is certain that the farm is not working on the request. */
-  constructor(
-    message: string,
-    readonly refused: boolean,
-    hint?: string,
-  ) {
-    super(message, { hint });
-  }
-}
 
 export function farmAddress(url: string): Address {
   const [scheme, rest] = splitScheme("--lava", url, ["http", "https"]);
@@ -56,7 +46,8 @@ export class Api {
       });
     }
     [this.endpoint, this.name] = [{ address, settings, cwd: undefined }, address.name];
-    this.#client = httpClient(context, this.endpoint, { tls: address.scheme === "https" ? {} : undefined });
+    const tls = address.scheme === "https" ? {} : undefined;
+    this.#client = httpClient(context, this.endpoint, { tls, passwordSource: "LAVA_TOKEN" });
   }
 
   /** One try. With a body it is a POST. */
@@ -67,11 +58,7 @@ export class Api {
       headers: { Authorization: `Token ${this.#token}`, ...(body && { "Content-Type": "application/json" }) },
       body: body && JSON.stringify(body),
     };
-    const answer = await this.#client(request, signal).catch((error: unknown) => {
-      if (!(error instanceof LabError) || !/^(?:cannot connect|no (?:whole HTTP )?answer)/.test(error.message))
-        throw error;
-      throw new Outage(error.message, error.message.startsWith("cannot connect"), error.hint);
-    });
+    const answer = await this.#client(request, signal);
     const { status } = answer;
     if (status >= 500 || status === 429) {
       throw new Outage(`${this.name} answered with HTTP ${status}`, [429, 502, 503].includes(status));
@@ -119,10 +106,6 @@ export class Api {
   }
 
   unexpected(answer: HttpAnswer): LabError {
-    const moved = answer.headers.location;
-    const hint = moved && `it points to ${plainLine(moved)}; give --lava the address that it wants`;
-    return hint
-      ? new LabError(`${this.name} answered with a redirect`, { hint })
-      : unexpectedAnswer(this.name, "a LAVA server", answer);
+    return unexpectedAnswer(this.name, "a LAVA server", answer);
   }
 }
