@@ -7,7 +7,7 @@ const MOST_MS = 2000;
 
 /** A repeated group can take exponential time, and two open repeats the cube of a line's length. */
 export const mayRunAway = (expression: string): boolean =>
-  /\)[*+{]/.test(expression) || (expression.match(/[*+]|,\d*\}/g)?.length ?? 0) >= 2;
+  /\)[*+{]/.test(expression) || (expression.match(/[*+]|,(?:\d{2,})?\}/g)?.length ?? 0) >= 2;
 
 let runner: { readonly script: Script; readonly slot: { work?: () => unknown } } | undefined;
 
