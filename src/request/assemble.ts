@@ -6,8 +6,9 @@ import type { Assignment } from "../options/assignment.js";
 import { settingsOf } from "../options/merge.js";
 import type { Settings } from "../options/settings.js";
 import { dumpModules } from "../script/preprocess.js";
-import { checkConflicts, unwatched } from "./conflicts.js";
+import { checkConflicts } from "./conflicts.js";
 import { explain } from "./explain.js";
+import { idleWarnings } from "./idle.js";
 import { checkBuildDir, jobOf, readScripts } from "./jobs.js";
 import { type Layers, mergeLayers, withAbsolutePaths } from "./layers.js";
 import type { Job, Request, Task } from "./request.js";
@@ -61,8 +62,8 @@ export async function assemble(context: Context, ground: Groundwork): Promise<Re
     checkServerPaths(result.merged, result.jobs);
   }
   const { merged, settings, jobs } = result;
-  const warning = ground.task === "boot" ? unwatched(result) : undefined;
-  if (warning) context.events.note("warning", warning);
+  const warnings = ground.task === "boot" ? idleWarnings(settings, merged, ground.target) : [];
+  for (const warning of warnings) context.events.note("warning", warning);
   if (settings.verbose) explain(context.events, merged);
   return {
     task: ground.task === "boot" && !touchesTarget(settings) ? "gen-only" : ground.task,

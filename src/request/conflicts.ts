@@ -3,7 +3,7 @@ import type { Assignment } from "../options/assignment.js";
 import type { Settings } from "../options/settings.js";
 import { COMMAND_LINE } from "./layers.js";
 import type { Job, Task } from "./request.js";
-import { CONSOLES, given, SERVERS } from "./task.js";
+import { CONSOLES, given, readsNoScript, SERVERS } from "./task.js";
 
 interface Situation {
   readonly task: Task;
@@ -14,7 +14,7 @@ interface Situation {
   readonly terminal: boolean;
 }
 
-const A_CONSOLE = "name one with --serial, --console, --remote-cmd or --qemu, or use a target that has one";
+export const A_CONSOLE = "name one with --serial, --console, --remote-cmd or --qemu, or use a target that has one";
 
 /** An option, those of which it needs one, and the cure. */
 const NEEDS: readonly (readonly [string, readonly string[], string])[] = [
@@ -58,19 +58,11 @@ export function checkConflicts(situation: Situation): void {
   if (task === "attach" && (settings.qemu !== undefined || settings.lava || !hasConsole(settings))) {
     refuse("--attach needs the console of a board", "name one with --serial, --console, --remote-cmd or a target");
   }
+  if (readsNoScript(task)) checkNoCommands(situation);
   if (task === "boot" || task === "dry-run") checkBoot(situation);
 }
 
 const hasConsole = (settings: Settings): boolean => given(settings, CONSOLES).length > 0;
-
-/** A warning if the command line asks to watch a console that the run does not have: its status would say nothing. */
-export function unwatched({ settings, merged }: Pick<Situation, "settings" | "merged">): string | undefined {
-  const asked = merged.find(
-    ({ option, origin }) => origin === COMMAND_LINE && /^(?:exit|fail)on(?:-re)?$/.test(option.name),
-  );
-  if (!asked || hasConsole(settings) || settings.genOnly) return undefined;
-  return `--${asked.option.name} does nothing without a console; ${A_CONSOLE}`;
-}
 
 function checkOneConsole({ merged }: Situation): void {
   const [first, second] = merged.filter(({ option }) => option.console);
@@ -90,6 +82,15 @@ function checkRules({ settings: { rules = [] } }: Situation): void {
       refuse(`--${kind} has no --expect before it`, `write --expect=TEXT --${kind}=ANSWER`);
     awaiting = kind.startsWith("expect");
   }
+}
+
+/** Status 0 would say that the commands have passed. */
+function checkNoCommands({ task, merged }: Situation): void {
+  if (!merged.some(({ option, origin }) => option.name === "exec" && origin === COMMAND_LINE)) return;
+  refuse(
+    `--${task} and --exec cannot be used together`,
+    `for a Linux that runs already, write --no-script --no-reset --no-uboot in place of --${task}`,
+  );
 }
 
 function checkTerminal({ settings, terminal }: Situation): void {

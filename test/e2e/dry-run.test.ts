@@ -81,3 +81,8 @@ test.each([
   expect(plan.status).not.toBe(0);
   expect(plan).toEqual(await ws.run(["myos", "--quiet", ...args], { within: NO_NETWORK }));
 });
+
+test("--gdb leaves the steps without a limit", async () => {
+  const { stdout } = await workspace({ s: "load k\nexec:5s true\n", k: "k" }).run(["s", "--gdb", "--dry-run"]);
+  expect(stdout).toMatch(/exec true$/m);
+});

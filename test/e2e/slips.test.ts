@@ -6,6 +6,10 @@ const files = { s: "load k\n", "dir/file": "", "c.yaml": "default-target: gone\n
 test.each([
   ["s --grub=/proc/none/menu.lst", 125, "cannot write /proc/none/menu.lst"],
   ["dir", 2, "dir: it is a directory"],
+  ["s --qemu=true --no-interaction --exiton=login:", 0, "warning: --exiton does nothing with --no-interaction"],
+  ["s --qemu=true --exiton-timeout=5", 0, "warning: --exiton-timeout does nothing without --exiton"],
+  ["s --qemu=true --timestamps", 0, "warning: --timestamps does nothing without --log"],
+  ["--attach --remote-cmd=true --exec=false", 2, "write --no-script --no-reset --no-uboot in place of --attach"],
   ["s --reset-cmd=true --exiton=login:", 0, "warning: --exiton does nothing without a console"],
   ["s -c c.yaml", 2, "unknown target 'gone' in the config's default target"],
   ["--dump-config yaml", 2, "write --dump-config=yaml"],

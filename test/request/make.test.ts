@@ -145,3 +145,11 @@ test("a program's request has the script's configs, and needs no stdin", async (
     { script: { modules: [] } },
   ]);
 });
+
+test("a target that boots nothing is named in a warning, unless the run makes a file", async () => {
+  const { make, notes } = requests({ ".novaboot.yaml": "targets: {part: --prefix=boot}" });
+  await make(["myos", "-t", "part"]);
+  expect(notes()).toContainEqual(expect.stringContaining("nothing is booted: the target part has no"));
+  await make(["myos", "-t", "part", "--grub"]);
+  expect(notes().join()).not.toContain("nothing is booted");
+});

@@ -113,8 +113,10 @@ function interactionLines({ request: { settings }, run: { lookout, hasConsole } 
   ];
 }
 
-const stepLine = (step: Step): string =>
-  stepName(step) + (step.timeoutMs ? `  (within ${step.timeoutMs / 1000} s)` : "");
+function stepLine(step: Step): string {
+  const ms = step.timeoutMs;
+  return stepName(step) + (ms && Number.isFinite(ms) ? `  (within ${ms / 1000} s)` : "");
+}
 
 const againLines = ({ request: { settings } }: Forecast): string[] => [
   ...when(settings.repeat, `${settings.repeat} boots of each build`),
