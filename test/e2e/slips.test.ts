@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { workspace } from "../rigs/workspace.js";
 
-const files = { s: "load k\n", "dir/file": "", "c.yaml": "default-target: gone\n" };
+const files = { s: "load k\n", k: "k", "dir/file": "", "c.yaml": "default-target: gone\n" };
 
 test.each([
   ["s --grub=/proc/none/menu.lst", 125, "cannot write /proc/none/menu.lst"],
