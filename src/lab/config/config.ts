@@ -1,3 +1,4 @@
+import { hostAndPort } from "../../drivers/address.js";
 import type { Settings } from "../../options/settings.js";
 import type { PublicKey } from "./keys.js";
 
@@ -48,8 +49,7 @@ export interface LabConfig {
   readonly boards: ReadonlyMap<string, BoardConfig>;
 }
 
-export const formatEndpoint = ({ address, port }: Endpoint): string =>
-  `${address.includes(":") ? `[${address}]` : address}:${port}`;
+export const formatEndpoint = ({ address, port }: Endpoint): string => hostAndPort({ host: address, port });
 
 export const mayUse = (board: BoardConfig, user: string): boolean => board.users?.includes(user) ?? true;
 
