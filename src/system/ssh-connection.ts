@@ -63,7 +63,8 @@ export class SshConnection {
 
   /** The error for a command that ssh could not start or finish. */
   lost(stderr: string): LabError {
-    return new LabError(`lost the ssh connection to ${this.destination.text}`, { tail: lastLines(stderr) });
+    const hint = "check the network and the server, which also drops a machine that has slept; then run again";
+    return new LabError(`lost the ssh connection to ${this.destination.text}`, { hint, tail: lastLines(stderr) });
   }
 
   get #address(): string[] {
@@ -112,6 +113,9 @@ function loginHint(stderr: string): string | undefined {
     return "ssh may have offered too many keys: name yours with IdentityFile and IdentitiesOnly in your ssh config";
   }
   if (/Host key verification failed/.test(stderr)) return "run that ssh command once by hand, and check the host's key";
+  if (/^Connection closed by/m.test(stderr) && !/kex_exchange_identification/.test(stderr)) {
+    return "a server ends a login that takes too long: try again, with your key in ssh-agent; ssh -v tells more";
+  }
   const port = "the port (ssh://NAME@HOST:PORT; novaboot-lab's is 2222 by default)";
   if (/Permission denied/.test(stderr)) return `check the login name and ${port}, and that the server has your key`;
   return `check the host and ${port}, and that the server runs; ssh -v tells more`;

@@ -85,6 +85,19 @@ test("a waiter copies nothing, and gets the board when the holder is killed", as
   await until("the killed run's ssh is gone", () => holder.leftovers().length + ws.temporaryFiles().length === 0);
 });
 
+test.each([
+  ["Connection closed by 10.0.0.1 port 2222", "takes too long"],
+  ["Received disconnect from 10.0.0.1 port 2222:11: \r\nDisconnected from 10.0.0.1 port 2222", "too many keys"],
+  ["kex_exchange_identification: Connection closed by remote host\r\nConnection closed by 10.0.0.1", "check the host"],
+])("a login that ends with %j gets a hint that fits", async (said, hint) => {
+  const ws = workspace({ said: `${said}\r\n` });
+  ws.write("bin/ssh", `#!/bin/sh\ncat ${ws.path("said")} >&2; exit 255\n`);
+  const { status, stderr } = await ws.run(["--ssh=pi@lab", "--on"], {
+    env: { PATH: `${ws.path("bin")}:${ws.env.PATH}` },
+  });
+  expect([status, stderr]).toEqual([125, expect.stringMatching(`hint: .*${hint}`)]);
+});
+
 test("a lost connection is the lab's fault", async () => {
   const { ws, ssh } = await oldServer();
   const run = ws.start([ssh, "myos", "--exiton=never"]);
