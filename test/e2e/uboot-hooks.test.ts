@@ -210,6 +210,19 @@ test("a hook fails with the reason", async () => {
   await call("release");
 });
 
+test("a role gives the board type and the build directories", async () => {
+  const ws = workspace();
+  await writeHooks(ws, "--remote-cmd=cat");
+  const details = async (more: Record<string, string>) => {
+    const env = { ...testPy(ws).env, U_BOOT_SOURCE_DIR: "/my src", ...more };
+    return (await ws.exec(["u-boot-test-getrole", "any", "--configure"], { env })).stdout;
+  };
+  expect(await details({})).toBe(
+    "board my-board\nboard_extra \nsource_dir /my src\nbuild_dir /my src/build-my-board\nbuild_dir_extra \n",
+  );
+  expect(await details({ U_BOOT_BUILD_DIR: "/b" })).toContain("\nbuild_dir /b\n");
+});
+
 test("file names stay text in the boardenv", async () => {
   const name = `a"b'\\n\u{1f600}é{x}`;
   const ws = workspace({ files: "copy d/*\ncopy helloworld.efi\n", [`d/${name}`]: "123456789", "helloworld.efi": "" });

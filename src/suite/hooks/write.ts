@@ -8,6 +8,9 @@ import { writeWhole } from "../../system/temporary.js";
 import { boardenv, measureCopies } from "./boardenv.js";
 import { commandOf, HOOKS, type Hook, noConsole, requestFor, type Setup, serving } from "./setup.js";
 
+const program = (lines: readonly string[]): string =>
+  ["#!/bin/sh", "# Written by novaboot-test uboot-hooks.", ...lines, ""].join("\n");
+
 function hookText(setup: Setup, hook: Hook, emulated: boolean): string {
   const idle = hook === "flash" ? setup.flash === undefined : emulated && hook !== "console" && hook !== "release";
   const work = [
@@ -16,11 +19,19 @@ function hookText(setup: Setup, hook: Hook, emulated: boolean): string {
     `cd ${quote(setup.cwd)} || exit 125`,
     `exec ${commandLine(commandOf(setup, `--hook=${hook}`))}`,
   ];
-  return ["#!/bin/sh", "# Written by novaboot-test uboot-hooks.", ...(idle ? ["exit 0"] : work), ""].join("\n");
+  return program(idle ? ["exit 0"] : work);
 }
 
-function moduleName(boardType: string | undefined): string {
-  if (boardType && /^[\w+-]+$/.test(boardType)) return `u_boot_boardenv_${boardType.replaceAll("-", "_")}.py`;
+/** Gives `--role` what test/py takes for granted with `--bd`. Each version reads only the keys that it knows. */
+const roleText = (boardType: string): string =>
+  program([
+    `source=\${U_BOOT_SOURCE_DIR:-$PWD}`,
+    `printf '%s %s\\n' board ${boardType} board_extra "" source_dir "$source" \\`,
+    `  build_dir "\${U_BOOT_BUILD_DIR:-$source/build-${boardType}}" build_dir_extra "$U_BOOT_BUILD_DIR_EXTRA"`,
+  ]);
+
+function checkedType(boardType: string | undefined): string {
+  if (boardType && /^[\w+-]+$/.test(boardType)) return boardType;
   throw new UsageError(boardType ? `the board type cannot be "${boardType}"` : "the board type is not known", {
     hint: "give --board-type the name that test/py gets with --bd, such as qemu_arm64",
   });
@@ -34,7 +45,7 @@ export async function writeHooks(context: Context, wish: Setup, boardType: strin
   const { settings, target } = request;
   const board = new Board(context, request, { logins });
   if (!board.plan.hasConsole) throw noConsole();
-  const module = moduleName(boardType ?? target);
+  const type = checkedType(boardType ?? target);
   const setup = { ...wish, target: wish.target ?? target };
   if (setup.flash !== undefined) await requestFor(context, logins, { ...setup, script: setup.flash });
   const emulated = settings.qemu !== undefined;
@@ -52,5 +63,6 @@ export async function writeHooks(context: Context, wish: Setup, boardType: strin
     events.emit({ type: "file", path });
   };
   for (const hook of HOOKS) write(`u-boot-test-${hook}`, hookText(setup, hook, emulated), 0o777);
-  write(module, boardenv(settings, files));
+  write("u-boot-test-getrole", roleText(type), 0o777);
+  write(`u_boot_boardenv_${type.replaceAll("-", "_")}.py`, boardenv(settings, files));
 }
