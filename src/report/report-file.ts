@@ -1,16 +1,28 @@
-import { closeSync, constants, existsSync, fstatSync, ftruncateSync, openSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, constants, existsSync, ftruncateSync, openSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { LabError, reasonOf, UsageError } from "../core/errors.js";
+import { attempt, LabError, reasonOf, UsageError } from "../core/errors.js";
 import { makeDirectories } from "../system/temporary.js";
 
 const BUFFERED = 64 * 1024;
 /** How far a file may lag behind the run, for those who follow it and in case we are killed. */
 const LAG_MS = 100;
 
+const STANDARD: ReadonlyMap<string, number> = new Map([
+  ["/dev/stdout", 1],
+  ["/dev/stderr", 2],
+]);
+
+/** The same for two names of one regular file. */
+export function identityOf(path: string): string | undefined {
+  const stats = attempt(() => statSync(path, { bigint: true }));
+  return stats?.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
+}
+
 /** A report's file. It keeps its old content until the first flush. A failed write is thrown by `close`. */
 export class ReportFile {
-  /** The same for two names of one regular file. */
   readonly identity: string | undefined;
+  /** Set for a file that is our stdout or stderr. */
+  readonly #borrowed: boolean;
   readonly #fd: number;
   readonly #existed: boolean;
   #pending = "";
@@ -26,13 +38,14 @@ export class ReportFile {
     try {
       this.#existed = existsSync(path);
       if (!existsSync(dirname(path))) makeDirectories(dirname(path));
-      // Appending keeps the order when the path is /dev/stdout.
-      this.#fd = openSync(path, constants.O_WRONLY | constants.O_CREAT | constants.O_APPEND);
+      // A second descriptor would have its own offset, and what the first one writes would land on top.
+      const standard = identityOf(path) ? STANDARD.get(path) : undefined;
+      this.#borrowed = standard !== undefined;
+      this.#fd = standard ?? openSync(path, constants.O_WRONLY | constants.O_CREAT | constants.O_APPEND);
     } catch (cause) {
       throw new UsageError(this.#cannotWrite(cause), { cause });
     }
-    const stats = fstatSync(this.#fd, { bigint: true });
-    this.identity = stats.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
+    this.identity = identityOf(path);
   }
 
   write(text: string): void {
@@ -45,7 +58,7 @@ export class ReportFile {
     clearTimeout(this.#timer);
     this.#timer = undefined;
     try {
-      if (!this.#begun && this.identity && !/^\/dev\/std(out|err)$/.test(this.path)) ftruncateSync(this.#fd);
+      if (!this.#begun && this.identity && !this.#borrowed) ftruncateSync(this.#fd);
       if (!this.#error) writeFileSync(this.#fd, this.#pending);
     } catch (error) {
       this.#error ??= error;
@@ -57,7 +70,7 @@ export class ReportFile {
   close(): void {
     this.flush();
     try {
-      closeSync(this.#fd);
+      if (!this.#borrowed) closeSync(this.#fd);
     } catch (error) {
       this.#error ??= error;
     }
@@ -67,7 +80,7 @@ export class ReportFile {
   /** Gives up, and removes the file if we made it. */
   abandon(): void {
     clearTimeout(this.#timer);
-    closeSync(this.#fd);
+    if (!this.#borrowed) closeSync(this.#fd);
     if (!this.#existed) rmSync(this.path, { force: true });
   }
 

@@ -1,4 +1,3 @@
-import { statSync } from "node:fs";
 import { UsageError } from "../core/errors.js";
 import type { RunEvent } from "../core/events.js";
 import { eventLogReport } from "./event-log/write.js";
@@ -7,21 +6,12 @@ import { writePage } from "./html/page.js";
 import { Transcripts } from "./html/transcripts.js";
 import { writeJunit } from "./junit.js";
 import { logReport } from "./log.js";
-import { ReportFile } from "./report-file.js";
+import { identityOf, ReportFile } from "./report-file.js";
 import { Runs } from "./runs.js";
 
 const NAMES = { events: "event log", log: "log", junit: "JUnit report", html: "HTML report" };
 
 type Files = Partial<Record<keyof typeof NAMES, ReportFile>>;
-
-function identityOf(path: string): string | undefined {
-  try {
-    const { dev, ino } = statSync(path, { bigint: true });
-    return `${dev}:${ino}`;
-  } catch {
-    return undefined;
-  }
-}
 
 /** Opens all files or none. None may be another's, or one of `inputs`. */
 function openFiles(wanted: ReportFiles, inputs: readonly string[]): Files {
