@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { until } from "../rigs/until.js";
 import { NO_NETWORK, type Workspace, workspace } from "../rigs/workspace.js";
 
 /** A board whose console is a shell script. It says UP if that comes to its end. */
@@ -89,6 +90,9 @@ test.each([
   ["-t a -j0 myos", "1 or more"],
   ["-t a --junit=myos/x myos", "myos/x"],
   ["-t a myos -- --gen-only", "boots nothing"],
+  ["-t a myos -- --dry-run", "--dry-run cannot be used in a matrix"],
+  ["-t b myos -- --target=a", "would replace the target b"],
+  ["-t a myos --timeout=5m", 'options of novaboot go after "--"'],
 ])("%s is refused before any boot", async (line, words) => {
   const ws = workspace({ ...config(board("a", "touch booted")), myos: SCRIPT, wrong: "laod kernel\n" });
   const { status, stderr } = await boot(ws, line);
@@ -105,4 +109,20 @@ test("a terminal shows what runs, and Ctrl-C leaves a whole report", async () =>
   expect(screen.text).toContain("2 stopped");
   expect(ws.read("j.xml").match(/<error /g)).toHaveLength(2);
   expect(ws.temporaryFiles()).toEqual([]);
+});
+
+test("an interrupt gives each run its own place, and none to those that did not start", async () => {
+  const waits = (me: string) => `expect UP\nsend ${me}\\n\nexpect never\n`;
+  const ws = workspace({
+    ...config(board("a", "echo UP; read -r name; touch at-$name")),
+    one: waits("one"),
+    two: waits("two"),
+  });
+  const running = start(ws, "-t a --junit=j.xml one two");
+  await until("the first script is in its steps", () => ws.exists("at-one"));
+  running.kill("SIGTERM");
+  const { stdout, stderr } = await running.done;
+  expect(stdout).toMatch(/one:\d:1: interrupted/);
+  expect(stderr).toBe("novaboot-test: interrupted by SIGTERM\n");
+  expect(ws.read("j.xml").split('name="two on a"').at(-1)).toContain(">interrupted by SIGTERM<");
 });

@@ -20,6 +20,8 @@ const countFrom =
     throw new InvalidArgumentError(`\n(give a whole number, ${least} or more)`);
   };
 
+export const optionHint = 'options of novaboot go after "--"';
+
 export function declare(command: Command): void {
   command
     .description("Boot every script on every target.")

@@ -6,6 +6,8 @@ import type { Program } from "../program.js";
 export interface TestCommand {
   /** Adds the options and operands. */
   declare(command: Command): void;
+  /** The hint for an unknown option, if there is a better one than to see the help. */
+  readonly optionHint?: string;
   /** `command` holds their values. */
   execute(program: Program, command: Command): Promise<Verdict | undefined>;
 }

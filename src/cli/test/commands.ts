@@ -31,6 +31,8 @@ function load(name: string, word: string): Promise<TestCommand> {
   throw new UsageError(word ? `unknown command ${word}` : "no command given", { hint });
 }
 
+const asksForHelp = (word: string): boolean => ["help", "--help", "-h"].includes(word);
+
 /** The help for the given commands, or for all. */
 async function help(name: string, words: readonly string[]): Promise<string> {
   const pages = words.length > 0 ? [] : [`Usage: ${name} <command> [options]\n\nRuns tests, and reports on them.\n`];
@@ -46,7 +48,13 @@ export async function dispatch(name: string, program: Program): Promise<Verdict 
   const print = (text: string): undefined => void program.context.events.print("stdout", text);
   program.display();
   if (word === "--version") return print(`${name} ${JSON.parse(manifest).version}\n`);
-  if (["help", "--help", "-h"].includes(word)) return print(await help(name, args));
+  if (asksForHelp(word))
+    return print(
+      await help(
+        name,
+        args.filter((arg) => !asksForHelp(arg)),
+      ),
+    );
   const command = await load(name, word);
   const parser = parserOf(`${name} ${word}`, command);
   try {
@@ -55,8 +63,11 @@ export async function dispatch(name: string, program: Program): Promise<Verdict 
     if (!(error instanceof CommanderError)) throw error;
     if (error.exitCode === 0) return print(parser.helpInformation());
     const [message = "", suggestion] = error.message.replace(/^error: /, "").split("\n");
-    const hint = suggestion?.slice(1, -1).replace("Did", "did") ?? `see "${name} help ${word}"`;
-    throw new UsageError(message, { hint });
+    const hints = [
+      ...(error.code === "commander.unknownOption" && command.optionHint ? [command.optionHint] : []),
+      suggestion?.slice(1, -1).replace("Did", "did") ?? `see "${name} help ${word}"`,
+    ];
+    throw new UsageError(message.trimEnd(), { hint: hints.join("; ") });
   }
   return command.execute(program, parser);
 }

@@ -2,9 +2,10 @@ import { withBlame } from "../../board/blame.js";
 import { Board } from "../../board/board.js";
 import type { LabLogins } from "../../board/logins.js";
 import type { Context } from "../../core/context.js";
-import { LabError } from "../../core/errors.js";
+import { InterruptError, LabError } from "../../core/errors.js";
 import { lastLines } from "../../core/text.js";
 import { PASSED, verdictOf } from "../../core/verdict.js";
+import { newController, onAbort } from "../../core/wait.js";
 import { attachReports } from "../../report/attach.js";
 import { clock } from "../../report/files.js";
 import { Ring } from "../../report/ring.js";
@@ -32,17 +33,26 @@ export async function attempt(outer: Context, { events, work }: Cell, path: stri
   const log = attachReports(events, { events: path });
   const printed = new Ring(4096);
   const stop = events.on((event) => event.type === "output" && printed.add(event.data));
+  // A step writes its place into the error that ends it, so each run needs an interrupt of its own.
+  const own = newController();
+  const { signal } = own;
+  const unlink = onAbort(outer.signal, (reason) =>
+    own.abort(reason instanceof InterruptError ? new InterruptError(reason.signal) : reason),
+  );
   let verdict = PASSED;
   try {
     if (work instanceof LabError) throw work;
     await outer.scope.within((scope) =>
       shared.builds.inTurn(work, events, (request) =>
-        withBlame(events, () => runOnTarget({ ...outer, scope, events, host: localHost() }, request, shared.logins)),
+        withBlame(events, () =>
+          runOnTarget({ ...outer, scope, signal, events, host: localHost() }, request, shared.logins),
+        ),
       ),
     );
   } catch (error) {
-    verdict = verdictOf(outer.signal.aborted ? outer.signal.reason : error);
+    verdict = verdictOf(signal.aborted ? signal.reason : error);
   }
+  unlink();
   stop();
   // Nobody has seen what the compiler said.
   const { failure } = verdict;

@@ -7,6 +7,7 @@ import { LabError, UsageError } from "../../core/errors.js";
 import { Events } from "../../core/events.js";
 import { makeRequestFor } from "../../request/make.js";
 import type { Request } from "../../request/request.js";
+import { given } from "../../request/task.js";
 import { planJob } from "../lava/job/plan.js";
 import { type Claims, claimsOf, recipeOf } from "./claims.js";
 
@@ -35,10 +36,10 @@ export interface Cell {
   readonly work: Work | LabError;
 }
 
-const UNFIT = ["watch", "repeat", "bisect", "gdb"] as const;
+const UNFIT = ["watch", "repeat", "bisect", "gdb", "dry-run", "dump", "doctor"];
 
 function workOf(request: Request, script: string): Work {
-  const unfit = UNFIT.find((option) => request.settings[option] !== undefined);
+  const [unfit] = given(request.settings, UNFIT);
   if (unfit) throw new UsageError(`--${unfit} cannot be used in a matrix`, { hint: "use it with novaboot itself" });
   if (request.task !== "boot" || request.jobs.length !== 1) {
     const hint = "each run needs one script, and a target or a kernel for QEMU";
@@ -68,7 +69,12 @@ export async function cellsOf(context: Context, order: Order, { askServer }: Lab
         const request = await context.scope.within((scope) =>
           makeRequestFor({ ...context, scope, events }, { script, target, args, cwd, askServer }),
         );
-        cells.push({ script, target: request.target, events, work: workOf(request, script) });
+        const work = workOf(request, script);
+        if (target !== undefined && request.target !== target)
+          throw new UsageError(`--target=${request.target} would replace the target ${target}`, {
+            hint: 'name every target before the "--"',
+          });
+        cells.push({ script, target: request.target, events, work });
       } catch (error) {
         if (!(error instanceof LabError) || context.signal.aborted) throw error;
         cells.push({ script, target, events, work: error });
