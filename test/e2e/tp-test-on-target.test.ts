@@ -78,3 +78,13 @@ test("an interrupt ends the case on the target", async () => {
   expect((await running.done).status).toBe(130);
   await until("the case is gone", () => running.leftovers().length === 0);
 });
+
+test("a console that ends is an ERROR of the case, told without the line that runs it", async () => {
+  const ws = workspace({
+    ...onShell(`sh -c 'export SHELL_PID=$$; ${SHELLS.dash}'; true`),
+    ...script("off", "kill -KILL $SHELL_PID; sleep 1000"),
+    ...scenario("off"),
+  });
+  expect(verdicts((await ws.exec([...RUN, "--target=shell"])).stdout)).toEqual(["off ERROR"]);
+  expect(ws.read("S.log")).toContain("the console ended while waiting for the case to end");
+});

@@ -69,7 +69,7 @@ test("as tp-test, one case runs with its own arguments, log and debug lines", as
   expect(stdout).toMatch(/^TITLE {6}: undefined\n.*LOG {8}: mine\n.*\(1\/1\) show 'One' +PASS/s);
   expect(ws.read("mine")).toMatch(/DEBUG \| .*\[1\]\[no\]\[x\].*TPTEST_DEBUG=y/s);
   expect(ws.read("mine")).not.toContain("older");
-  expect(await ws.sh("./tp-test help")).toMatch(/^Usage: tp-test <command>.*--scenario.*--print/s);
+  expect(await ws.sh("./tp-test help --help")).toMatch(/^Usage: tp-test <command>.*--scenario.*--print/s);
 });
 
 test("info describes scenarios and cases", async () => {
@@ -147,6 +147,18 @@ test("an interactive case takes its answers from a pipe too", async () => {
   expect(await workspace(ASK).exec([...RUN, "-t", "ask"], { stdin: "y\n" })).toMatchObject({ status: 0 });
 });
 
+test("a script with CR LF fails with a hint at the cause", async () => {
+  const ws = workspace({ ...script("dos", ""), "p/cases/dos/run.sh": "#!/bin/sh\r\ntrue\r\n" });
+  expect((await ws.exec([...RUN, "-t", "dos"])).status).toBe(1);
+  expect(ws.read("dos.log")).toMatch(/hint: .*CR LF/);
+});
+
+test("a report on a stdout that is a file overwrites nothing, and is not overwritten", async () => {
+  const ws = workspace(script("ok", "true"));
+  await ws.sh(`{ echo before; ${RUN.join(" ")} -t ok --junit=/dev/stdout; echo after; } >out`);
+  expect(ws.read("out")).toMatch(/^before\nTITLE.*<\?xml .*<\/testsuites>\nafter\n$/s);
+});
+
 test("files saved on Windows read like clean ones", async () => {
   const descriptor = `\ufefftype: command\r\nexec: test\r\nargs:\r\n  - a: x\r\n  - is: =\r\n  - b: "x"\r\n${LONG}`;
   const ws = workspace({
@@ -165,6 +177,12 @@ test.each([
   ["run -r p -t frist", "did you mean first?"],
   ["run -r p -t first -a {x:", "--args:1:"],
   ["run -r p -t first -l p", "cannot write the log p"],
+  ["run -r p -t first -l p --boot=absent", "cannot write the log p"],
+  ["run -r p -t first -l same --junit=./same", "would overwrite the file of --junit"],
+  ["run -r p -t first -a {info:x}", "with a colon and a space"],
+  ["run -r p -s p/S.yaml", "did you mean S?"],
+  ["run -r . -t first", "name the project's directory with -r"],
+  ["info -r . -p", "has no scenario"],
   ["run -r p -t first --html p", "cannot write the HTML report p"],
   ["run -r nowhere -s S", "cannot read the project nowhere"],
   ["run -r p -s S -t first", "cannot be used with"],

@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { UsageError } from "../../core/errors.js";
 import { encode } from "../../core/text.js";
 import { caseInfo, scenarioInfo } from "../../suite/tp-test/info.js";
-import { Project } from "../../suite/tp-test/project.js";
+import { Project, ROOT_HINT } from "../../suite/tp-test/project.js";
 import type { Program } from "../program.js";
 import { type ProjectOptions, withProjectOptions } from "./project-options.js";
 
@@ -22,5 +22,9 @@ export async function execute({ context }: Program, command: Command): Promise<u
     ...(print ? project.scenarioNames : only(scenario)).map((name) => scenarioInfo(name, project.scenario(name))),
     ...(print ? project.caseIds : only(test)).map((id) => caseInfo(project.case(id))),
   ];
+  if (pages.length === 0)
+    throw new UsageError(`${root} has no scenario (NAME.yaml) and no case (cases/NAME/descriptor.yaml)`, {
+      hint: ROOT_HINT,
+    });
   context.events.print("stdout", encode(pages.join("\n")));
 }

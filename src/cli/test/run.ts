@@ -6,6 +6,7 @@ import type { ReportFiles } from "../../report/files.js";
 import type { CaseRunner } from "../../suite/tp-test/case-runner.js";
 import { onHost } from "../../suite/tp-test/on-host.js";
 import { type Plan, Project } from "../../suite/tp-test/project.js";
+import { openRunLog } from "../../suite/tp-test/run-log.js";
 import { runPlan } from "../../suite/tp-test/run-plan.js";
 import type { Program } from "../program.js";
 import { wantsColour } from "../user.js";
@@ -33,17 +34,16 @@ export function declare(command: Command): void {
   withReportOptions(command);
 }
 
-function planOf({ root, scenario, test, args }: RunOptions): Plan {
+function planOf({ root, scenario, test, args, boot, target }: RunOptions): Plan {
+  if (target !== undefined && boot === undefined)
+    throw new UsageError("--target needs --boot", { hint: "name the script that boots the target" });
   if (scenario !== undefined) return new Project(root).scenario(scenario);
   if (test !== undefined) return new Project(root).single(test, args);
   throw new UsageError("nothing to run", { hint: "name a scenario with -s, or a case with -t" });
 }
 
 async function runnerOf({ context }: Program, { boot, target }: RunOptions, plan: Plan): Promise<CaseRunner> {
-  if (boot === undefined) {
-    if (target === undefined) return onHost(plan.root);
-    throw new UsageError("--target needs --boot", { hint: "name the script that boots the target" });
-  }
+  if (boot === undefined) return onHost(plan.root);
   const { boardFor } = await import("../../suite/tp-test/on-target-boot.js");
   const { onTarget } = await import("../../suite/tp-test/on-target.js");
   return onTarget(await boardFor(context, { script: boot, target, cwd: process.cwd() }), plan);
@@ -55,14 +55,20 @@ export async function execute(program: Program, command: Command): Promise<Verdi
   // Steps and commands that are announced would break the lines of TP-test's table.
   program.display({ quiet: true });
   // Here --log is TP-test's log, not that of a console.
-  await program.report({ ...options, log: undefined });
+  const reports = { ...options, log: undefined };
+  await program.report(reports);
   context.events.emit({ type: "start", name: options.scenario ?? options.test ?? "run", target: options.target });
   const plan = planOf(options);
+  const logPath = options.log ?? `${basename(plan.name)}.log`;
+  const debug = options.debug === true;
+  // Before the boot, which a log that cannot be written would waste.
+  const log = openRunLog(context.scope, logPath, debug, reports);
   return runPlan(context, plan, {
     runner: await runnerOf(program, options, plan),
     keyboard,
-    log: options.log ?? `${basename(plan.name)}.log`,
-    debug: options.debug === true,
+    log,
+    logPath,
+    debug,
     colour: wantsColour(program.stdout),
   });
 }

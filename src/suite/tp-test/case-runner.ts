@@ -12,6 +12,11 @@ export type CaseEnding =
   /** The runner could not see it through. This alone is an ERROR rather than a FAIL. */
   | { readonly kind: "error"; readonly failure: Failure };
 
+export const unstarted = (program: string, exists: boolean): CaseEnding => ({
+  kind: "unstarted",
+  reason: `${program}: ${exists ? "it is not an executable file (chmod +x makes it one)" : "no such program"}`,
+});
+
 /** Sends what the user types to `type`, until the function that it returns is called. */
 export type Keyboard = (type: (keys: Buffer) => void) => () => void;
 

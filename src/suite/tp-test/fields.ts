@@ -6,9 +6,10 @@ import { type Pair, pasteHint, type Value } from "./yaml-tree.js";
 export function unknownName(message: string, name: string, known: readonly string[], place?: Place): UsageError {
   const near = nearest(name, known);
   const list = known.length > 0 ? `choose from: ${known.join(", ")}` : undefined;
+  const glued = /^[\w-]+[:=]/.test(name) ? 'write "NAME: VALUE", with a colon and a space' : undefined;
   return new UsageError(message, {
     place,
-    hint: pasteHint(place?.source ?? "") ?? (near ? `did you mean ${near}?` : list),
+    hint: pasteHint(place?.source ?? "") ?? glued ?? (near ? `did you mean ${near}?` : list),
   });
 }
 

@@ -3,10 +3,7 @@ import { LabError } from "../../core/errors.js";
 import { failureOf } from "../../core/verdict.js";
 import { abortable, after, deferred } from "../../core/wait.js";
 import { findProgram } from "../../system/programs.js";
-import { type CaseEnding, type CaseRunner, invocationOf } from "./case-runner.js";
-
-const whyNot = (program: string): string =>
-  program.includes("/") && existsSync(program) ? "it is not an executable file" : "no such program";
+import { type CaseEnding, type CaseRunner, invocationOf, unstarted } from "./case-runner.js";
 
 /** Runs the cases of the project at `root` on this machine. Nothing that a case starts outlives it. */
 export const onHost =
@@ -21,7 +18,7 @@ export const onHost =
       };
       const { command, env } = invocationOf(root, test, debug);
       const [program] = command;
-      if (!findProgram(program, context.env)) return { kind: "unstarted", reason: `${program}: ${whyNot(program)}` };
+      if (!findProgram(program, context.env)) return unstarted(program, program.includes("/") && existsSync(program));
       try {
         const onStderr = (chunk: Buffer): void => output("stderr", chunk);
         const child = await context.host.start({ ...context, scope }, command, { env, announce: false, onStderr });

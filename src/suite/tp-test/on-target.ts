@@ -4,9 +4,9 @@ import { leaveBoot } from "../../board/repeat.js";
 import type { Context } from "../../core/context.js";
 import { TargetError, TimeoutError } from "../../core/errors.js";
 import { commandLine } from "../../core/shell.js";
-import { failureOf } from "../../core/verdict.js";
+import { type Failure, failureOf } from "../../core/verdict.js";
 import { neverAborted } from "../../core/wait.js";
-import { type CaseEnding, type CaseLinks, type CaseRunner, invocationOf } from "./case-runner.js";
+import { type CaseEnding, type CaseLinks, type CaseRunner, invocationOf, unstarted } from "./case-runner.js";
 import { bootToShell, furnish, type Site } from "./on-target-boot.js";
 import { Records } from "./on-target-records.js";
 import type { Plan, Test } from "./project.js";
@@ -16,8 +16,6 @@ const HANG_MS = 30_000;
 const TIDY_MS = 20_000;
 /** Tells the wrapper that the user's keys follow. */
 const GO = Buffer.from("\n#go\n");
-
-const UNSTARTED: Readonly<Record<string, string>> = { N: "no such program", X: "it is not an executable file" };
 
 function runCase(context: Context, site: Site, test: Test, links: CaseLinks): Promise<CaseEnding> {
   const { boot, shell, directory } = site;
@@ -36,8 +34,7 @@ function runCase(context: Context, site: Site, test: Test, links: CaseLinks): Pr
         (kind, text) => {
           if (kind === "E") links.output("stderr", text);
           else if (kind === "T") ending = { kind: "timeout" };
-          else if (!started && kind !== "S")
-            ending = { kind: "unstarted", reason: `${command[0]}: ${UNSTARTED[kind]}` };
+          else if (!started && kind !== "S") ending = unstarted(command[0], kind === "X");
           else if (!started && links.keyboard) {
             type(GO);
             scope.defer(links.keyboard(type));
@@ -53,11 +50,18 @@ function runCase(context: Context, site: Site, test: Test, links: CaseLinks): Pr
   );
 }
 
+/** How the shell speaks of the line that runs a case, which the user never wrote. */
+const WRAPPER_LINE = /`env TPTEST_ROOT=.*' to end/;
+
 /** A case's own timeout never shows here: the target sees to that. */
-const reworded = (error: TargetError | TimeoutError): Error =>
-  error instanceof TimeoutError && error.awaited.startsWith("`env ")
-    ? new TargetError(`the target hangs: no answer ${HANG_MS / 1000} s after the case's timeout`, { tail: error.tail })
-    : error;
+function failureOfCase(error: TargetError | TimeoutError): Failure {
+  const failure = failureOf(error);
+  if (error instanceof TimeoutError && WRAPPER_LINE.test(error.awaited)) {
+    const message = `the target hangs: no answer ${HANG_MS / 1000} s after the case's timeout`;
+    return { kind: "target", message, tail: failure.tail };
+  }
+  return { ...failure, message: failure.message.replace(WRAPPER_LINE, "the case to end") };
+}
 
 /** Builds and boots, and gives the runner of the plan's cases. After an ERROR, the next case gets a fresh boot. */
 export async function onTarget(board: Board, plan: Plan): Promise<CaseRunner> {
@@ -81,7 +85,7 @@ export async function onTarget(board: Board, plan: Plan): Promise<CaseRunner> {
       if (context.signal.aborted || !(error instanceof TargetError || error instanceof TimeoutError)) throw error;
       site = undefined;
       withdraw();
-      return { kind: "error", failure: failureOf(reworded(error)) };
+      return { kind: "error", failure: failureOfCase(error) };
     }
   };
 }

@@ -1,5 +1,5 @@
 import { existsSync, readdirSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { type Place, reasonOf, UsageError } from "../../core/errors.js";
 import { decodeFile } from "../../core/text.js";
 import { readLimited } from "../../system/read-file.js";
@@ -17,6 +17,7 @@ import { unknownName } from "./fields.js";
 import { parseYaml } from "./yaml-tree.js";
 
 const LARGEST_DESCRIPTOR = 256 * 1024;
+export const ROOT_HINT = "name the project's directory with -r";
 
 /** A case with the arguments of one call. */
 export interface Test {
@@ -49,8 +50,7 @@ export class Project {
       const names = readdirSync(root).filter((name) => /^[^.].*\.yaml$/.test(name));
       this.scenarioNames = names.map((name) => name.slice(0, -".yaml".length)).sort();
     } catch (cause) {
-      const hint = "name the project's directory with -r";
-      throw new UsageError(`cannot read the project ${root}: ${reasonOf(cause)}`, { hint, cause });
+      throw new UsageError(`cannot read the project ${root}: ${reasonOf(cause)}`, { hint: ROOT_HINT, cause });
     }
   }
 
@@ -63,7 +63,8 @@ export class Project {
   /** `place` is where the case was asked for. */
   case(id: string, place?: Place): Case {
     const path = this.#descriptorOf(id);
-    if (!existsSync(path)) throw unknownName(`no case ${id}: ${path} does not exist`, id, this.caseIds, place);
+    if (!existsSync(path))
+      throw unknownName(`no case ${id}: ${path} does not exist`, id, this.caseIds, place).add({ hint: ROOT_HINT });
     const found = this.#cases.get(id) ?? parseCase(id, read(path), path);
     this.#cases.set(id, found);
     return found;
@@ -71,8 +72,10 @@ export class Project {
 
   scenario(name: string): Scenario & Plan {
     const path = join(this.root, `${name}.yaml`);
-    if (!existsSync(path))
-      throw unknownName(`no scenario ${name}: ${path} does not exist`, name.replace(/\.yaml$/, ""), this.scenarioNames);
+    if (!existsSync(path)) {
+      const message = `no scenario ${name}: ${path} does not exist`;
+      throw unknownName(message, basename(name, ".yaml"), this.scenarioNames).add({ hint: ROOT_HINT });
+    }
     const scenario = parseScenario(read(path), path);
     return { ...scenario, root: this.root, name, tests: scenario.calls.map((call) => this.#testOf(call)) };
   }

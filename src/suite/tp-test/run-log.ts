@@ -1,5 +1,7 @@
+import { UsageError } from "../../core/errors.js";
 import type { Scope } from "../../core/scope.js";
-import { ReportFile } from "../../report/report-file.js";
+import { FILE_KINDS, type ReportFiles } from "../../report/files.js";
+import { identityOf, ReportFile } from "../../report/report-file.js";
 
 export type LogLevel = "DEBUG" | "INFO" | "ERROR";
 
@@ -10,16 +12,25 @@ export type RunLog = (who: string, level: LogLevel, text: string) => void;
 function timestamps(): () => string {
   const parts = new Intl.DateTimeFormat("en-GB", { timeZoneName: "short" }).formatToParts();
   const zone = parts.find(({ type }) => type === "timeZoneName")?.value;
+  let last = { ms: 0, text: "" };
   return () => {
-    const now = new Date();
-    const local = new Date(now.getTime() - now.getTimezoneOffset() * 60_000).toISOString();
-    return `${local.slice(0, 10)} ${zone} ${local.slice(11, 23)}`;
+    const ms = Date.now();
+    // A case that floods its output brings thousands of lines in a millisecond.
+    if (ms === last.ms) return last.text;
+    const local = new Date(ms - new Date(ms).getTimezoneOffset() * 60_000).toISOString();
+    last = { ms, text: `${local.slice(0, 10)} ${zone} ${local.slice(11, 23)}` };
+    return last.text;
   };
 }
 
 /** Starts the log afresh. It is complete when the scope closes. */
-export function openRunLog(scope: Scope, path: string, debug: boolean): RunLog {
+export function openRunLog(scope: Scope, path: string, debug: boolean, reports: ReportFiles): RunLog {
   const file = new ReportFile(path, "log");
+  const rival = FILE_KINDS.find((kind) => file.identity && identityOf(reports[kind] ?? "") === file.identity);
+  if (rival) {
+    file.abandon();
+    throw new UsageError(`the log ${path} would overwrite the file of --${rival}`, { hint: "name another with -l" });
+  }
   scope.defer(() => file.close());
   const now = timestamps();
   return (who, level, text) => {

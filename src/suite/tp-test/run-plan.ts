@@ -1,17 +1,11 @@
 import type { Context } from "../../core/context.js";
 import { encode } from "../../core/text.js";
 import { PASSED, type Verdict } from "../../core/verdict.js";
-import type { CaseRunner, Keyboard } from "./case-runner.js";
 import type { Plan } from "./project.js";
-import { openRunLog } from "./run-log.js";
-import { runTest, type Word } from "./run-test.js";
+import { type Bench, runTest, type Word } from "./run-test.js";
 
-export interface PlanOptions {
-  readonly runner: CaseRunner;
-  readonly keyboard: Keyboard;
-  /** The path of TP-test's log. */
-  readonly log: string;
-  readonly debug: boolean;
+export interface PlanOptions extends Bench {
+  readonly logPath: string;
   readonly colour: boolean;
 }
 
@@ -22,7 +16,7 @@ const coloured = (text: string): string =>
 
 /** Runs every test in order, with TP-test's output and log. The caller emits the run's `start`. */
 export async function runPlan(context: Context, plan: Plan, options: PlanOptions): Promise<Verdict> {
-  const log = openRunLog(context.scope, options.log, options.debug);
+  const { log, logPath } = options;
   const print = (text: string): void => context.events.print("stdout", encode(text));
   const paint = options.colour ? coloured : String;
   const field = (label: string, value: string, shown = value): void => {
@@ -32,7 +26,7 @@ export async function runPlan(context: Context, plan: Plan, options: PlanOptions
   const { tests } = plan;
   field("TITLE", plan.title);
   field("ROOT", plan.root);
-  field("LOG", options.log);
+  field("LOG", logPath);
   field("TESTS", String(tests.length));
 
   const counts: Record<Word, number> = { PASS: 0, ERROR: 0, FAIL: 0 };
@@ -43,7 +37,7 @@ export async function runPlan(context: Context, plan: Plan, options: PlanOptions
     const line = ` (${index + 1}/${tests.length}) ${id} '${test.info}' `.padEnd(60);
     print(interactive ? `${line}\n` : line);
     log("system", "INFO", line);
-    const { word, ms } = await runTest(context, test, { ...options, log });
+    const { word, ms } = await runTest(context, test, options);
     const result = `${word.padEnd(5)} (${seconds(ms)})`;
     print(`${interactive ? line : ""}${paint(result)}\n`);
     log("system", "INFO", line + result);
@@ -56,6 +50,6 @@ export async function runPlan(context: Context, plan: Plan, options: PlanOptions
   field("TESTS TIME", seconds(total));
   print("\n");
   if (counts.PASS === tests.length) return PASSED;
-  const message = `${tests.length - counts.PASS} of ${tests.length} tests did not pass; see ${options.log}`;
+  const message = `${tests.length - counts.PASS} of ${tests.length} tests did not pass; see ${logPath}`;
   return { status: 1, failure: { kind: "target", message } };
 }

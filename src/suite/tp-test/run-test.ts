@@ -19,6 +19,9 @@ export interface Bench {
   readonly keyboard: Keyboard;
 }
 
+/** A shell says of a script with a bad first line that the script itself is missing. */
+const NOT_FOUND = "127 means a missing command, or a #! line that names no program or ends in CR LF";
+
 /** The log's line for an ending, and the failure if it is one. */
 function judge(ending: CaseEnding, { id, timeoutMs }: Test["case"]): { line: string; failure?: Failure } {
   if (ending.kind === "error")
@@ -29,7 +32,8 @@ function judge(ending: CaseEnding, { id, timeoutMs }: Test["case"]): { line: str
   }
   const message = ending.kind === "exit" ? `exited with status ${ending.status}` : `cannot run ${ending.reason}`;
   const passed = ending.kind === "exit" && ending.status === 0;
-  return { line: `Test '${id}' ${message}`, failure: passed ? undefined : { kind: "target", message } };
+  const hint = ending.kind === "exit" && ending.status === 127 ? NOT_FOUND : undefined;
+  return { line: `Test '${id}' ${message}`, failure: passed ? undefined : { kind: "target", message, hint } };
 }
 
 /** Shows an interactive case's output and the typed keys, each line behind "ID>> ". */
@@ -80,6 +84,7 @@ export async function runTest(context: Context, test: Test, bench: Bench): Promi
   const ms = clock() - start;
   const { line, failure } = judge(ending, test.case);
   log("system", failure ? "ERROR" : "INFO", line);
+  if (failure?.hint) log("system", "ERROR", `hint: ${failure.hint}`);
   events.emit({
     type: "step-end",
     failure: failure && { place: test.place, tail: lastLines(tail.take()), ...failure },
