@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { resolve } from "node:path";
+import { absolute } from "../config/paths.js";
 import type { Context } from "../core/context.js";
 import { NovabootError, UsageError } from "../core/errors.js";
 import type { Step } from "../core/script.js";
@@ -53,7 +53,7 @@ export function checkSteps(steps: readonly Step[], buildDir?: string): void {
       if ("pattern" in step) patternOfStep(step);
       if (step.kind === "exec" && step.command.includes("\0")) throw new UsageError("a command cannot hold a NUL");
       if (buildDir === undefined || !("local" in step)) continue;
-      const path = resolve(buildDir, step.local);
+      const path = absolute(buildDir, step.local);
       if (step.kind === "pull") pulled.push(path);
       else if (!existsSync(encode(path)) && !pulled.some((made) => `${path}/`.startsWith(`${made}/`)))
         throw new UsageError(`cannot push ${step.local}: no such file or directory`, { hint: `looked in ${buildDir}` });
@@ -146,7 +146,7 @@ class StepRunner {
   async #copy(step: StepOf<"push" | "pull">): Promise<void> {
     const { events, scope } = this.context;
     const shell = await this.#linux(step);
-    const local = resolve(this.target.buildDir, step.local) + (step.local.endsWith("/") ? "/" : "");
+    const local = absolute(this.target.buildDir, step.local) + (step.local.endsWith("/") ? "/" : "");
     const onProgress = (label: string, done: number, total: number): void =>
       events.emit({ type: "progress", label, done, total });
     await this.#timed(step, `the ${step.kind} to end`, async (signal) => {

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { bootsLinux } from "../../bootloader/entry.js";
+import { absolute } from "../../config/paths.js";
 import { type Place, UsageError } from "../../core/errors.js";
 import { type BootFile, type Entry, type Module, partsOf } from "../../core/images.js";
 import { type FileLine, type Overlay, variableOf } from "../../core/script.js";
@@ -9,7 +10,7 @@ import type { Job } from "../../request/request.js";
 import { statOf } from "../../system/files.js";
 import { withoutKaslr } from "../gdb/halt.js";
 import { expandCopies } from "./glob.js";
-import { NO_FILE, pathIn } from "./paths.js";
+import { NO_FILE } from "./paths.js";
 import type { Uses } from "./uses.js";
 
 export type Placed<T> = T & { readonly place?: Place };
@@ -38,7 +39,7 @@ export function unitOf(job: Job, uses: Uses, stem: string, directory: string): U
   const { script, buildDir } = job;
   const fileOf = ({ name, place }: FileLine): Placed<BootFile> => ({
     name: uses.served ? servedName(name) : name,
-    path: pathIn(buildDir, name),
+    path: absolute(buildDir, name),
     place,
   });
   const written = script.modules
@@ -70,7 +71,7 @@ function overlayOf({ script, buildDir }: Job, modules: readonly Module[], file: 
     throw new UsageError("an overlay needs a kernel to boot", { place: script.overlays[0]?.place, hint });
   }
   const overlays = script.overlays.map((overlay) =>
-    "source" in overlay ? { ...overlay, source: pathIn(buildDir, overlay.source) } : overlay,
+    "source" in overlay ? { ...overlay, source: absolute(buildDir, overlay.source) } : overlay,
   );
   return { kind: "overlay", ...file, overlays, base: partsOf(modules).initrds };
 }

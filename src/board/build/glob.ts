@@ -1,8 +1,8 @@
 import { readdirSync } from "node:fs";
+import { absolute } from "../../config/paths.js";
 import type { FileLine } from "../../core/script.js";
 import { decode, encode } from "../../core/text.js";
 import { statOf } from "../../system/files.js";
-import { pathIn } from "./paths.js";
 
 const MOST_ALTERNATIVES = 1024;
 const LONGEST_PATTERN = 4096;
@@ -12,7 +12,7 @@ export const isGlob = (name: string): boolean => name.length <= LONGEST_PATTERN 
 /** The files of `copy` lines. A name that does not exist as written is a glob; one that matches nothing stays. */
 export const expandCopies = (directory: string, copies: readonly FileLine[]): FileLine[] =>
   copies.flatMap((line) => {
-    if (!isGlob(line.name) || statOf(pathIn(directory, line.name))) return line;
+    if (!isGlob(line.name) || statOf(absolute(directory, line.name))) return line;
     const names = alternatives(line.name).flatMap((pattern) => matches(directory, pattern));
     return names.length > 0 ? names.map((name) => ({ ...line, name })) : line;
   });
@@ -34,10 +34,10 @@ function matches(directory: string, pattern: string): string[] {
   for (const [i, part] of pattern.split("/").entries()) {
     found = found.flatMap((head) => {
       const parent = i === 0 ? "" : `${head}/`;
-      return (isGlob(part) ? namesLike(pathIn(directory, parent), part) : [part]).map((name) => parent + name);
+      return (isGlob(part) ? namesLike(absolute(directory, parent), part) : [part]).map((name) => parent + name);
     });
   }
-  return found.filter((name) => statOf(pathIn(directory, name)));
+  return found.filter((name) => statOf(absolute(directory, name)));
 }
 
 function namesLike(directory: string, part: string): string[] {

@@ -3,13 +3,14 @@ import { bootsLinux } from "../../bootloader/entry.js";
 import { grubConfig } from "../../bootloader/grub.js";
 import { grub2Config } from "../../bootloader/grub2.js";
 import { pulsarConfig } from "../../bootloader/pulsar.js";
+import { absolute } from "../../config/paths.js";
 import type { BootFile, Entry } from "../../core/images.js";
 import { variableOf } from "../../core/script.js";
 import type { CopiedFile } from "../../deploy/copy-plan.js";
 import { servedName } from "../../deploy/served-name.js";
 import type { Request } from "../../request/request.js";
 import { type Derived, takesOneInitrd, type Unit, unitOf, withOneInitrd } from "./entries.js";
-import { NO_FILE, pathIn, uniqueBy } from "./paths.js";
+import { NO_FILE, uniqueBy } from "./paths.js";
 import { usesOf } from "./uses.js";
 
 export interface Built {
@@ -52,7 +53,7 @@ export function planOutputs(request: Request, temporary: string): Outputs {
     settings,
     units.map(({ entry }) => entry),
     legacy.map(({ entry }) => entry),
-  ).map(([name, text]) => ({ name: servedName(normalize(name)), path: pathIn(buildDir, name), text }));
+  ).map(([name, text]) => ({ name: servedName(normalize(name)), path: absolute(buildDir, name), text }));
   const joins = units.map((_, i) => [booted[i]?.joined ?? [], legacy[i]?.joined ?? []].flat());
   const files = units.flatMap(({ job, entry, extras }, i) =>
     [...entry.modules, ...extras, ...(joins[i] ?? [])].map(({ name, path }) => ({ name, path, script: job.name })),
@@ -66,7 +67,7 @@ export function planOutputs(request: Request, temporary: string): Outputs {
       ...uniqueBy(files, (file) => JSON.stringify(file)).filter(({ path }) => path !== NO_FILE),
       ...configs.map(({ name, path, text }) => ({ name, path, config: text !== undefined })),
     ],
-    iso: settings.iso === undefined ? undefined : pathIn(buildDir, settings.iso || `${jobs[0]?.name}.iso`),
+    iso: settings.iso === undefined ? undefined : absolute(buildDir, settings.iso || `${jobs[0]?.name}.iso`),
   };
 }
 

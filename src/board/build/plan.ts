@@ -1,10 +1,11 @@
 import { join, resolve } from "node:path";
 import { isolinuxPath } from "../../bootloader/isolinux.js";
+import { absolute } from "../../config/paths.js";
 import { UsageError } from "../../core/errors.js";
+import { checkBuildDir } from "../../request/jobs.js";
 import type { Request } from "../../request/request.js";
 import { statOf } from "../../system/files.js";
 import { type Built, type Outputs, planOutputs } from "./outputs.js";
-import { pathIn } from "./paths.js";
 import { sourceNames } from "./targets.js";
 import { describeTask, planTasks, type Task } from "./tasks.js";
 
@@ -16,11 +17,8 @@ export interface BuildPlan {
 
 /** What `build` would do. It refuses what is wrong with the request, and runs and writes nothing. */
 export function planBuild(request: Request): BuildPlan {
-  for (const { buildDir } of request.jobs) {
-    if (statOf(buildDir)?.isDirectory()) continue;
-    const hint = "make it, or correct --build-dir, BUILDDIR or the config's builddir";
-    throw new UsageError(`the build directory ${buildDir} does not exist`, { hint });
-  }
+  // A checkout or a clean-up may have removed it since the request was made.
+  request.jobs.forEach(checkBuildDir);
   const outputs = planOutputs(request, standInDirectory(request));
   refuseOverwriting(request, outputs);
   // How a kernel boots may show only once it is built, but its name can be judged now.
@@ -43,7 +41,7 @@ function refuseOverwriting(request: Request, { configs, iso }: Built): void {
 }
 
 const moduleFiles = ({ script, buildDir }: Request["jobs"][number]): string[] =>
-  script.modules.map(({ name }) => pathIn(buildDir, name));
+  script.modules.map(({ name }) => absolute(buildDir, name));
 
 export const scriptFiles = ({ jobs, cwd }: Request): string[] =>
   jobs.flatMap(({ script }) => (script.file === undefined ? [] : resolve(cwd, script.file)));
@@ -64,6 +62,6 @@ export const describeBuild = ({ tasks, outputs: { derived, configs, iso } }: Bui
 export const sourceFiles = (request: Request): string[] => [
   ...new Set([
     ...scriptFiles(request).filter((path) => statOf(path)?.isFile()),
-    ...request.jobs.flatMap((job) => sourceNames(job).map((name) => pathIn(job.buildDir, name))),
+    ...request.jobs.flatMap((job) => sourceNames(job).map((name) => absolute(job.buildDir, name))),
   ]),
 ];

@@ -1,16 +1,16 @@
 import { readFileSync } from "node:fs";
+import { absolute } from "../../config/paths.js";
 import type { Context } from "../../core/context.js";
 import { BuildError, NovabootError, type Place, reasonOf } from "../../core/errors.js";
 import { encode } from "../../core/text.js";
 import { statOf } from "../../system/files.js";
 import { makeWhole, writeWhole } from "../../system/temporary.js";
-import { pathIn } from "./paths.js";
 import type { Task } from "./tasks.js";
 
 export async function runTask(context: Context, task: Task): Promise<void> {
   context.signal.throwIfAborted();
   if (task.kind === "heredoc") {
-    const file = { name: task.file, path: pathIn(task.job.buildDir, task.file), place: task.place };
+    const file = { name: task.file, path: absolute(task.job.buildDir, task.file), place: task.place };
     writeText(context, file, task.content, task.content.startsWith("#!"));
   } else if (task.kind === "generate") await generate(context, task);
   else await runCommand(context, task);
@@ -41,7 +41,7 @@ export const cannotWrite = ({ name, place }: Omit<Output, "path">, cause: unknow
 
 async function generate(context: Context, task: Task & { kind: "generate" }): Promise<void> {
   try {
-    await makeWhole(context.scope, pathIn(task.job.buildDir, task.file), ({ fd }) => runCommand(context, task, fd));
+    await makeWhole(context.scope, absolute(task.job.buildDir, task.file), ({ fd }) => runCommand(context, task, fd));
     context.events.emit({ type: "file", path: task.file });
   } catch (cause) {
     context.signal.throwIfAborted();

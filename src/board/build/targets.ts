@@ -1,22 +1,23 @@
 import { join } from "node:path";
+import { absolute } from "../../config/paths.js";
 import type { Job } from "../../request/request.js";
 import { statOf } from "../../system/files.js";
 import { expandCopies, isGlob } from "./glob.js";
-import { NO_FILE, pathIn } from "./paths.js";
+import { NO_FILE } from "./paths.js";
 
 /** The names of the files that a script uses but does not generate. */
 export function sourceNames({ script, buildDir }: Job): string[] {
   const generated = new Set(
-    script.actions.flatMap((action) => ("file" in action ? pathIn(buildDir, action.file) : [])),
+    script.actions.flatMap((action) => ("file" in action ? absolute(buildDir, action.file) : [])),
   );
   const copies = expandCopies(buildDir, script.copies).filter(
-    ({ name }) => !isGlob(name) || statOf(pathIn(buildDir, name)),
+    ({ name }) => !isGlob(name) || statOf(absolute(buildDir, name)),
   );
   const names = [
     ...[...script.modules, ...copies, ...(script.chainload ? [script.chainload] : [])].map(({ name }) => name),
     ...script.overlays.flatMap((overlay) => ("source" in overlay ? overlay.source : [])),
   ];
-  return [...new Set(names)].filter((name) => name !== NO_FILE && !generated.has(pathIn(buildDir, name)));
+  return [...new Set(names)].filter((name) => name !== NO_FILE && !generated.has(absolute(buildDir, name)));
 }
 
 /** Files that mark Linux's sources, or a directory that it is built in with `O=`. */

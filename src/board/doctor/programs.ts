@@ -1,3 +1,4 @@
+import { absolute } from "../../config/paths.js";
 import type { Context } from "../../core/context.js";
 import { syslinuxFile } from "../../deploy/iso/syslinux-files.js";
 import { findMaker, uefiObstacle } from "../../deploy/iso/tools.js";
@@ -8,7 +9,6 @@ import { inspectImage } from "../../image/inspect.js";
 import type { Request } from "../../request/request.js";
 import { touchesTarget } from "../../request/task.js";
 import { missingProgram } from "../../system/programs.js";
-import { pathIn } from "../build/paths.js";
 import { gdbFor } from "../gdb/attach.js";
 import { attempt, type Check, fault, fine, program } from "./findings.js";
 
@@ -18,7 +18,7 @@ export async function examineQemu({ settings, jobs: [job], buildDir, env }: Requ
   const kernel = job?.script.modules[0];
   const native = { type: "Image", exists: true, arch: process.arch === "arm64" ? "arm64" : "x86_64" } as const;
   const choice = qemuChoice(settings);
-  const machine = machineFor(kernel ? inspectImage(pathIn(buildDir, kernel.name)) : native, choice.uefi);
+  const machine = machineFor(kernel ? inspectImage(absolute(buildDir, kernel.name)) : native, choice.uefi);
   const binary = choice.binary ?? machine.binary;
   const obstacle = kvmObstacle();
   const kvm: Check = obstacle

@@ -1,11 +1,11 @@
 import { join } from "node:path";
+import { absolute } from "../../config/paths.js";
 import { copyCommands } from "../../deploy/rsync.js";
 import type { Request } from "../../request/request.js";
 import { touchesTarget } from "../../request/task.js";
 import { statOf } from "../../system/files.js";
 import { type BootPlan, needsQemuTftp, planBoot } from "../boot-plan.js";
 import { withImpliedMake } from "../build/implied-make.js";
-import { pathIn } from "../build/paths.js";
 import { type BuildPlan, planBuild, standInDirectory } from "../build/plan.js";
 import { requireFiles } from "../build/require-files.js";
 import { usesOf } from "../build/uses.js";
@@ -36,14 +36,14 @@ export async function foresee(asked: Request): Promise<Forecast> {
   checkSteps(run.steps);
   const build = planBuild(request);
   const { tasks, outputs } = build;
-  const written = new Set(tasks.flatMap((task) => ("file" in task ? pathIn(task.job.buildDir, task.file) : [])));
+  const written = new Set(tasks.flatMap((task) => ("file" in task ? absolute(task.job.buildDir, task.file) : [])));
   const builds = tasks.some(({ kind }) => kind === "run" || kind === "build");
   const coming = (path: string): boolean =>
     (builds && !statOf(path)) || [...written].some((file) => `${file}/`.startsWith(`${path}/`));
   requireFiles(outputs, usesOf(settings), coming);
   if (settings.genOnly || !touchesTarget(settings)) return { request, run, build, copies: [], builds, coming };
 
-  const present = run.steps.filter((step) => step.kind !== "push" || !coming(pathIn(buildDir, step.local)));
+  const present = run.steps.filter((step) => step.kind !== "push" || !coming(absolute(buildDir, step.local)));
   checkSteps(present, buildDir);
   if (settings.dhcpTftp || settings.tftp) netbootPlanOf(request);
   const copy = copyOptionsOf(request, settings.via ? { host: `${settings.via}:`, rsh: ["ssh"] } : undefined);

@@ -1,10 +1,10 @@
 import { basename, dirname, join } from "node:path";
+import { absolute } from "../../config/paths.js";
 import type { Environment } from "../../core/host.js";
 import type { Module } from "../../core/images.js";
 import { commandLine } from "../../core/shell.js";
 import { headOf } from "../../system/files.js";
 import { findProgram } from "../../system/programs.js";
-import { pathIn } from "../build/paths.js";
 import { isLinuxKernel, LOOPBACK } from "./halt.js";
 
 /** The kernel itself if it is an ELF file, else the one that its build has left nearby. */
@@ -13,7 +13,7 @@ function findSymbols(kernel: Module, buildDir: string): string | undefined {
   const directory = dirname(path);
   const tree = /^(.*)\/arch\/[^/]+\/boot$/.exec(directory)?.[1];
   const versioned = basename(path).replace(/^(?:vmlinuz|bzImage|zImage|Image)/, "vmlinux");
-  const forLinux = [tree ?? directory, buildDir].map((place) => pathIn(place, "vmlinux"));
+  const forLinux = [tree ?? directory, buildDir].map((place) => absolute(place, "vmlinux"));
   const nearby = isLinuxKernel(kernel)
     ? [join(directory, versioned), ...forLinux, join("/usr/lib/debug/boot", versioned)]
     : [`${path}.elf`, path.replace(/\.\w+$/, ".elf")];

@@ -2,11 +2,12 @@
 
 import { realpathSync } from "node:fs";
 import { resolve } from "node:path";
+import { absolute } from "../../config/paths.js";
 import { UsageError } from "../../core/errors.js";
 import { destinationOf } from "../../deploy/copy-plan.js";
 import type { Request } from "../../request/request.js";
 import { statOf } from "../../system/files.js";
-import { NO_FILE, pathIn } from "../build/paths.js";
+import { NO_FILE } from "../build/paths.js";
 import { scriptFiles, sourceFiles } from "../build/plan.js";
 import { copyOptionsOf } from "../store.js";
 import { isWithin } from "./own-work.js";
@@ -26,7 +27,7 @@ export const inputsOf = (request: Request): string[] =>
 
 const stepFiles = ({ jobs }: Request, kind: "push" | "pull"): string[] =>
   jobs.flatMap(({ script, buildDir }) =>
-    script.steps.flatMap((step) => (step.kind === kind ? pathIn(buildDir, step.local) : [])),
+    script.steps.flatMap((step) => (step.kind === kind ? absolute(buildDir, step.local) : [])),
   );
 
 /** The files and trees that a run is known to write. */
@@ -41,7 +42,7 @@ export function outputsOf(request: Request): string[] {
   const read = [...inputsOf(request), ...(settings.watch ? [settings.watch] : [])];
   return [
     ...jobs.flatMap((job) =>
-      job.script.actions.flatMap((action) => ("file" in action ? pathIn(job.buildDir, action.file) : [])),
+      job.script.actions.flatMap((action) => ("file" in action ? absolute(job.buildDir, action.file) : [])),
     ),
     ...trees.filter((tree) => !read.some((path) => path !== tree && isWithin(path, tree)) && tree !== settings.watch),
   ];

@@ -1,9 +1,9 @@
+import { absolute } from "../../config/paths.js";
 import { BuildError } from "../../core/errors.js";
 import type { ImageType } from "../../core/images.js";
 import { inspectImage } from "../../image/inspect.js";
 import type { Request } from "../../request/request.js";
 import { headOf } from "../../system/files.js";
-import { pathIn } from "../build/paths.js";
 
 const HEAD_BYTES = 1024;
 
@@ -40,7 +40,7 @@ function isCutShort(path: string): boolean {
 /** Refuses a module that nobody has open, but that is only half there. */
 export function requireWhole({ jobs }: Request): void {
   for (const { script, buildDir } of jobs) {
-    const half = script.modules.find(({ name }) => isCutShort(pathIn(buildDir, name)));
+    const half = script.modules.find(({ name }) => isCutShort(absolute(buildDir, name)));
     if (half) throw new BuildError(`${half.name} is not whole: it is shorter than its header says`);
   }
 }
