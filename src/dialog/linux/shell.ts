@@ -47,6 +47,9 @@ const BANNER = /\[ *0\.0{6}\][^\n]{0,16} Linux version \d/;
 const RECOVERY_MS = 3000;
 const PROMPT_MS = 1000;
 
+/** The latest of each console. Those of a shell from before a reboot must stay out of an error's last lines too. */
+const MARKS = new WeakMap<Session, Marks>();
+
 /** A command's first line, for a message. */
 export function commandLabel(command: string): string {
   const first = command.trimStart().slice(0, 200).split("\n", 1)[0]?.slice(0, 100) ?? "";
@@ -74,7 +77,7 @@ export async function logIn(session: Session, options: LoginOptions): Promise<Li
 /** The shell on a target's console. It logs in again by itself if it was lost, or lent by `release`. */
 export class LinuxShell {
   readonly #nextId = idSource();
-  readonly #marks = new Marks();
+  readonly #marks: Marks;
   /** Output and kernel messages, for `giveBack`. */
   readonly #heard = new Backlog(KEPT);
   #ends: LineEnds = { returns: 0, distinct: false };
@@ -83,7 +86,10 @@ export class LinuxShell {
   constructor(
     private readonly session: Session,
     private readonly account: Account,
-  ) {}
+  ) {
+    this.#marks = MARKS.get(session)?.anew() ?? new Marks();
+    MARKS.set(session, this.#marks);
+  }
 
   async open(signal: AbortSignal, awake: boolean): Promise<void> {
     this.session.stream.cover(this.#marks);

@@ -26,3 +26,9 @@ test("what may have begun a mark is shown when the command is given up, and a ta
   expect(line.session.tail()).toContain("wait [ab");
   expect(line.session.tail()).not.toMatch(/\[\w{5}(:0)?\]/);
 });
+
+test("a boot that reaches no shell does not quote the marks of the one before", async () => {
+  const line = await shellConsole(workspace(), SHELLS.dash);
+  await (await line.logIn()).run("echo before", line.wait);
+  await expect(line.logIn({ timeoutMs: 1 })).rejects.toMatchObject({ tail: expect.stringMatching(/^[#$\s]*before$/) });
+});
