@@ -14,6 +14,7 @@ export interface BootHooks {
 
 /** More than U-Boot ever says between the command and the kernel. */
 const ANSWER_LIMIT = 32 * 1024;
+const BOOT_HINT = "check that this U-Boot can start such files; --uboot-cmd sets another boot command";
 
 /** Runs one of our own commands, which must not be rejected. */
 export async function runChecked({ signal }: Context, line: CommandLine, command: string): Promise<void> {
@@ -52,7 +53,7 @@ export async function startBoot(context: Context, line: CommandLine, command: st
       if (!over && !line.isPrompt(prompt)) return;
       stop();
       const answer = fromBytes(text.slice(0, text.length - prompt.length));
-      if (!over && complaintIn(answer)) refuse(refused(command, answer));
+      if (!over && complaintIn(answer)) refuse(refused(command, answer).add({ hint: BOOT_HINT }));
       else verdict.resolve();
     });
     context.scope.defer(stop);

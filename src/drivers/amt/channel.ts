@@ -11,13 +11,14 @@ import { Link, type LinkListener } from "./link.js";
 import { logIn } from "./login.js";
 
 /** What Serial-over-LAN and IDE redirection each bring to a channel. */
-export interface Protocol extends LinkListener {
+export interface Protocol extends Pick<LinkListener, "takes"> {
   readonly service: Service;
   /** For messages. */
   readonly title: string;
   readonly types: Readonly<Record<"close" | "closed" | "ping" | "pong" | "heartbeat", number>>;
   /** Opens the session, after the login. */
   open(link: Link, signal: AbortSignal): Promise<void>;
+  lost(error: Error): void;
 }
 
 const BUSY = 2;
@@ -80,12 +81,16 @@ export class Channel {
     scope.defer(() => void link.send(Buffer.of(SESSION.end, 0, 0, 0)));
     await logIn(link, endpoint, signal);
 
+    const closed = (): Error =>
+      new LabError(`${link.name} closed the ${title} session`, {
+        hint: "has the machine lost its mains power or its network link?",
+      });
     const takes = (bytes: Buffer): boolean => {
       if (bytes[0] === types.ping) void link.send(message(types.pong));
-      if (bytes[0] === types.closed) link.fail(new LabError(`${link.name} closed the ${title} session`));
+      if (bytes[0] === types.closed) link.fail(closed());
       return bytes[0] === types.heartbeat || protocol.takes(bytes, link);
     };
-    link.listen({ takes, lost: (error) => protocol.lost(error) });
+    link.listen({ takes, lost: (error) => protocol.lost(error ?? closed()) });
     scope.defer(() => link.listen(undefined));
     await protocol.open(link, signal);
     const heart = setInterval(() => void link.send(message(types.heartbeat)), HEARTBEAT_MS);

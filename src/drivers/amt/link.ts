@@ -8,8 +8,8 @@ import { Replies } from "../consoles/replies.js";
 export interface LinkListener {
   /** Sees each message first. One that it does not take is kept for `Link.ask`. */
   takes(message: Buffer, link: Link): boolean;
-  /** The connection broke, or AMT closed it. */
-  lost(error: Error): void;
+  /** The connection broke, or with no error AMT closed it. */
+  lost(error: Error | undefined): void;
 }
 
 /** One connection to the redirection port, as messages. */
@@ -41,7 +41,7 @@ export class Link {
       },
       end: ({ error }) => {
         this.#replies.end({ error });
-        this.#listener?.lost(error ?? new LabError(`${this.name} hung up`));
+        this.#listener?.lost(error);
       },
     });
   }
