@@ -24,6 +24,8 @@ test("real amtterm logs in to the simulator, and bytes pass both ways", async ()
   const { ws, sim } = await bench();
   sim.numbered = false;
   const amtterm = ws.spawn(["amtterm", "-u", "admin", sim.host], { env: ENV, stdin: { open: true } });
+  // amtterm does not show what it reads together with the state of the modem lines.
+  await amtterm.stderr.waitFor("DTR is asserted");
   await sim.send("from the machine");
   await amtterm.stdout.waitFor("from the machine");
   amtterm.write("typed");
@@ -208,4 +210,11 @@ test("a CD that cannot be served fails the boot, or ends the console", async () 
   await again.bootFrom(source, again.signal);
   void sim.drive.peer.send(0x43);
   expect(await read(again.console).ended).toMatchObject({ error: labError("closed the IDE redirection session") });
+});
+
+test("a session that AMT hangs up is named", async () => {
+  const { sim, start } = await bench();
+  const { console } = await start();
+  await sim.hangUp();
+  expect(await read(console).ended).toMatchObject({ error: labError("closed the Serial-over-LAN session") });
 });
