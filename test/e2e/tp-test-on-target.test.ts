@@ -82,7 +82,8 @@ test("an interrupt ends the case on the target", async () => {
 test("a console that ends is an ERROR of the case, told without the line that runs it", async () => {
   const ws = workspace({
     ...onShell(`sh -c 'export SHELL_PID=$$; ${SHELLS.dash}'; true`),
-    ...script("off", "kill -KILL $SHELL_PID; sleep 1000"),
+    // Nobody is left to remove the copy afterwards.
+    ...script("off", 'rm -r "$(dirname "$TPTEST_ROOT")"; kill -KILL $SHELL_PID; sleep 1000'),
     ...scenario("off"),
   });
   expect(verdicts((await ws.exec([...RUN, "--target=shell"])).stdout)).toEqual(["off ERROR"]);
