@@ -14,6 +14,9 @@ export class Outage extends LabError {
   }
 }
 
+/** An answer past our limit. Asking for less may help. */
+export class TooLarge extends LabError {}
+
 export const cannotConnect = (name: string, reason: string, hint = "check the address, and that it is up"): Outage =>
   new Outage(`cannot connect to ${name}: ${reason}`, true, hint);
 

@@ -7,7 +7,7 @@ import { plainLine } from "../../core/terminal-codes.js";
 import { abortable } from "../../core/wait.js";
 import { type Challenge, digestHeader, newClientNonce, parseChallenge } from "../../protocols/digest.js";
 import { hostAndPort } from "../address.js";
-import { inTime, Outage } from "./answer.js";
+import { inTime, Outage, TooLarge } from "./answer.js";
 import { dial, type Endpoint } from "./dial.js";
 import { loginRefused } from "./password.js";
 
@@ -111,7 +111,7 @@ function exchange(socket: Duplex, { address, hint }: Endpoint, wanted: HttpReque
       let size = 0;
       incoming.on("error", fail).on("data", (chunk: Buffer) => {
         size += chunk.length;
-        if (size > LARGEST_ANSWER) reject(new LabError(`the answer from ${address.name} is larger than 1 MiB`));
+        if (size > LARGEST_ANSWER) reject(new TooLarge(`the answer from ${address.name} is larger than 1 MiB`));
         else chunks.push(chunk);
       });
       incoming.on("end", () =>

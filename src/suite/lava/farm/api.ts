@@ -8,14 +8,12 @@ import type { Endpoint } from "../../../drivers/net/dial.js";
 import { type HttpAnswer, type HttpClient, httpClient, unexpectedAnswer } from "../../../drivers/net/http.js";
 import type { Settings } from "../../../options/settings.js";
 
-export { Outage };
-
 /** The pauses before each retry. A farm that has answered before gets long enough for a restart. */
 const PAUSES_MS = { atFirst: [250, 1000, 2000], later: [250, 1000, 2000, 4000, 8000, ...Array(10).fill(15_000)] };
 const PAGE = 100;
 
 export function farmAddress(url: string): Address {
-  const [scheme, rest] = splitScheme("--lava", url, ["http", "https"]);
+  const [scheme, rest] = splitScheme("--lava", url, ["https", "http"]);
   if (/^[^/]*@/.test(rest))
     throw new UsageError("--lava takes no user or password", { hint: "put a token in LAVA_TOKEN" });
   const form = { syntax: "https://HOST[:PORT]", form: "host", port: scheme === "http" ? 80 : 443, path: /./ } as const;
@@ -78,7 +76,8 @@ export class Api {
         return await work();
       } catch (error) {
         const pause = (pauses ?? PAUSES_MS[this.#hasAnswered ? "later" : "atFirst"])[tries];
-        if (!(error instanceof Outage) || pause === undefined) throw error;
+        if (!(error instanceof Outage)) throw error;
+        if (pause === undefined) throw error.add({ hint: `it was asked ${tries + 1} times; is the farm down?` });
         if (tries === 0) this.context.events.note("warning", `${error.message}; trying again`);
         await sleep(pause, signal);
       }

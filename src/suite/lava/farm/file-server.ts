@@ -8,8 +8,9 @@ import type { Context } from "../../../core/context.js";
 import { LabError, reasonOf } from "../../../core/errors.js";
 import { encode } from "../../../core/text.js";
 import { hostAndPort } from "../../../drivers/address.js";
+import { Outage } from "../../../drivers/net/answer.js";
 import { dial } from "../../../drivers/net/dial.js";
-import { type Api, Outage } from "./api.js";
+import type { Api } from "./api.js";
 
 /** Our address on the way to the farm. */
 function ownAddress(context: Context, api: Api): Promise<string | undefined> {

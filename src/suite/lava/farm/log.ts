@@ -1,5 +1,5 @@
 import { parse } from "yaml";
-import { field, parseJson } from "../../../drivers/net/answer.js";
+import { field, parseJson, TooLarge } from "../../../drivers/net/answer.js";
 import type { HttpAnswer } from "../../../drivers/net/http.js";
 import { lineTooDeep } from "../../../system/yaml-nesting.js";
 import type { Api } from "./api.js";
@@ -62,7 +62,9 @@ export class Log {
   #ask(signal: AbortSignal): Promise<HttpAnswer> {
     const path = `jobs/${this.number}/logs/?start=${this.#lines}&end=${this.#lines + this.#page}`;
     return this.api.ask(path, signal).catch((error: unknown) => {
+      const canShrink = this.#page > 1;
       this.#page = Math.ceil(this.#page / 8);
+      if (error instanceof TooLarge && canShrink) return this.#ask(signal);
       throw error;
     });
   }

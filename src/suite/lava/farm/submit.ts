@@ -3,9 +3,9 @@ import { LabError, reasonOf, UsageError } from "../../../core/errors.js";
 import { nearest } from "../../../core/suggest.js";
 import { plainLine } from "../../../core/terminal-codes.js";
 import { neverAborted } from "../../../core/wait.js";
-import { field, parseJson } from "../../../drivers/net/answer.js";
+import { field, Outage, parseJson } from "../../../drivers/net/answer.js";
 import type { Settings } from "../../../options/settings.js";
-import { type Api, Outage } from "./api.js";
+import type { Api } from "./api.js";
 
 /** The user is waiting for us to end. */
 const CANCEL_PAUSES_MS = [250, 1000, 2000];
