@@ -1,5 +1,5 @@
 import type { Context } from "../core/context.js";
-import { LabError, TargetError } from "../core/errors.js";
+import { LabError, NovabootError, TargetError } from "../core/errors.js";
 import type { Host } from "../core/host.js";
 import type { Console, Target } from "../core/target.js";
 import { withDeadline } from "../core/wait.js";
@@ -16,7 +16,14 @@ import { copyOptionsOf, openStore } from "./store.js";
 
 /** No signal ends the switching of `--off-after`, so this must. */
 const OFF_MS = 60_000;
-const offIsLate = (): Error => new LabError(`the target was not switched off within ${OFF_MS / 1000} s`);
+const offIsLate = (): Error => new LabError(`no success within ${OFF_MS / 1000} s`);
+
+const switchOffAfter = (off: (signal: AbortSignal) => Promise<void>): Promise<void> =>
+  withDeadline(undefined, OFF_MS, offIsLate, off).catch((cause: unknown) => {
+    if (!(cause instanceof NovabootError)) throw cause;
+    const { message, hint, tail } = cause;
+    throw new LabError(`the target may still be on, since --off-after failed: ${message}`, { hint, tail, cause });
+  });
 
 /** A target that is ours: nobody else gets it until the scope in which it was taken closes. */
 export interface Hold extends Target {
@@ -43,7 +50,7 @@ export async function takeHold(context: Context, request: Request, { logins, pro
   const target = await openEquipment({ ...context, host }, settings, request, base);
   const session = target.console && (await openSession(context, target.console, settings, lab?.connected));
   const { off } = target.power ?? {};
-  if (switchesOffAfter(request) && off) context.scope.defer(() => withDeadline(undefined, OFF_MS, offIsLate, off));
+  if (switchesOffAfter(request) && off) context.scope.defer(() => switchOffAfter(off));
   const remote = lab
     ? { host: lab.upload.destination, rsh: lab.upload.rsh }
     : via && { host: via.rsyncHost, rsh: via.rsh };

@@ -38,7 +38,7 @@ function echoWarnings({ settings, jobs }: Request, sent: readonly string[]): str
 /** Finds every fault that needs no file and no target to be seen. */
 export function planRun(request: Request): RunPlan {
   const { settings, jobs, env } = request;
-  const equipment = describeEquipment(settings, request.task === "dry-run" ? undefined : env);
+  const equipment = describeEquipment(settings, request.task === "dry-run" ? undefined : env, request.cwd);
   checkPower(request, equipment);
   const qemu = settings.qemu === undefined ? undefined : qemuChoice(settings);
   const hasConsole = Boolean(qemu ?? equipment.console ?? settings.ssh);

@@ -112,7 +112,8 @@ async function copy(context: Context, options: CopyOptions, { destination, files
     ];
   }
   if (stderr !== "") context.events.print("stderr", stderr);
-  if (status !== 0) throw new LabError(`cannot copy the files to ${host}${path}: rsync failed with status ${status}`);
+  const where = path === "" ? host.replace(/:$/, "") : host + path;
+  if (status !== 0) throw new LabError(`cannot copy the files to ${where}: rsync failed with status ${status}`);
 }
 
 /** Makes a local destination, and leaves out the files that would be copied onto themselves. */

@@ -42,7 +42,8 @@ export function splitScheme(option: string, url: string, schemes: readonly strin
   const [start = "", word = ""] = /^([a-z][a-z\d+]*)(?::(?:\/\/)?|$)/i.exec(url.trim()) ?? [];
   const scheme = word.toLowerCase();
   if (schemes.includes(scheme)) return [scheme, url.trim().slice(start.length)];
-  const guess = nearest(scheme, schemes);
+  // The nearest to "redfish+https" would be the one without TLS.
+  const guess = nearest(scheme.replace(/\+https$/, ""), schemes);
   throw new UsageError(`${option} takes a URL${word && !url.includes("@") ? `, and knows no "${word}:"` : ""}`, {
     hint: guess ? `did you mean ${guess}:?` : `start it with one of ${schemes.map((name) => `${name}:`).join(" ")}`,
   });

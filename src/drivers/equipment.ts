@@ -29,8 +29,11 @@ export interface Equipment {
   readonly programs: readonly string[];
 }
 
-/** Checks the settings and tells what they give, touching nothing. With `env`, a missing password is an error too. */
-export function describeEquipment(settings: EquipmentSettings, env?: Environment): Equipment {
+/**
+ * Checks the settings and tells what they give, touching nothing. With `env`, a missing password is an error too.
+ * `cwd` is where a relative path to the port starts, for children that run elsewhere.
+ */
+export function describeEquipment(settings: EquipmentSettings, env?: Environment, cwd?: string): Equipment {
   const [console, power] = [chooseConsole(settings), choosePower(settings)];
   const chosen = [console, power].flatMap((choice) => choice ?? []);
   parseLine(settings);
@@ -56,7 +59,7 @@ export function describeEquipment(settings: EquipmentSettings, env?: Environment
     can: { on, off, reset, state: has("state", settings.powerStateCmd) },
     lock: locked && lockAddress(locked, undefined),
     serial,
-    env: serial === undefined ? {} : { NB_SERIAL: serial },
+    env: serial === undefined ? {} : { NB_SERIAL: cwd && !settings.via ? resolve(cwd, serial) : serial },
     programs: [...new Set(chosen.flatMap(({ driver }) => driver.program ?? []))],
   };
 }
@@ -71,7 +74,7 @@ export async function openEquipment(
   directories: { readonly cwd: string; readonly buildDir: string },
   base: Target = {},
 ): Promise<Target> {
-  const { can, env } = describeEquipment(settings, context.env);
+  const { can, env } = describeEquipment(settings, context.env, directories.cwd);
   const [console, power] = [chooseConsole(settings), choosePower(settings)];
   const { cwd, buildDir } = settings.via ? { cwd: undefined, buildDir: undefined } : directories;
   const switching = Boolean(settings.on || settings.off);

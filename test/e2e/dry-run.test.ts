@@ -86,3 +86,14 @@ test("--gdb leaves the steps without a limit", async () => {
   const { stdout } = await workspace({ s: "load k\nexec:5s true\n", k: "k" }).run(["s", "--gdb", "--dry-run"]);
   expect(stdout).toMatch(/exec true$/m);
 });
+
+test("the plan has the CD of --ider, and --off-after", async () => {
+  const { stdout } = await workspace({ s: "load k\n", k: "k" }).run([
+    "s",
+    "--amt=127.0.0.1",
+    "--ider",
+    "--off-after",
+    "--dry-run",
+  ]);
+  expect(stdout).toMatch(/offer \S*s\.iso as a CD.*At the end:?\n +switch the target off/s);
+});

@@ -1,4 +1,4 @@
-import { chmodSync, chownSync, existsSync, readdirSync, readFileSync } from "node:fs";
+import { chmodSync, chownSync, existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { liveProcesses, readProc } from "../../src/system/processes.js";
@@ -43,6 +43,7 @@ test("what cannot be done is a usage error, before the build", async () => {
     expect(run).toMatchObject(failed(2, "nothing can switch this target off for --off-after"));
   }
   expect(await ws.run(["--power=ipmi://127.0.0.1", "os"])).toMatchObject(failed(2, "IPMI_PASSWORD"));
+  expect(await ws.run(["--power=redfish+https://127.0.0.1", "os"])).toMatchObject(failed(2, "did you mean redfish:?"));
   const inline = await ws.run(["--power=redfish://me:hunter2@127.0.0.1", "--verbose", "os"]);
   expect(inline).toMatchObject(failed(2, "it holds a password"));
   expect(inline.stderr).not.toContain("hunter2");
@@ -81,6 +82,18 @@ test("a target's --off-after neither undoes --on nor follows --power-state", asy
   expect((await ws.run(["--target=a", "--on"])).status).toBe(0);
   expect(await ws.run(["--target=a", "--power-state"])).toMatchObject({ status: 0, stdout: "on\n" });
   expect(ws.exists("on")).toBe(true);
+});
+
+test("a failed --off-after says that the target may still be on", async () => {
+  const run = await workspace().run(["/dev/null", "--reset-cmd=true", "--off-cmd=false", "--off-after"]);
+  expect(run).toMatchObject(failed(125, "the target may still be on, since --off-after failed: --off-cmd failed"));
+});
+
+test("NB_SERIAL leads to a relative port from the build directory too", async () => {
+  const ws = workspace({ "build/file": "" });
+  symlinkSync((await serialBoard(ws)).path, ws.path("link"));
+  const args = ["/dev/null", "--serial=link", "--build-dir=build", '--reset-cmd=test -c "$NB_SERIAL"'];
+  expect((await ws.run([...args, "--no-interaction"])).status).toBe(0);
 });
 
 test("--attach resets nothing; others find the target busy, and --queue gets it when the holder is killed", async () => {

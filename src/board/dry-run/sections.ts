@@ -4,6 +4,7 @@ import { QEMU_SERVER } from "../../bootloader/uboot/network.js";
 import type { BootFile, Image } from "../../core/images.js";
 import type { Step } from "../../core/script.js";
 import { commandLine } from "../../core/shell.js";
+import type { BootSource } from "../../core/target.js";
 import { formatSize } from "../../core/text.js";
 import { serverAddresses } from "../../deploy/netboot/servers.js";
 import { statOf } from "../../system/files.js";
@@ -35,13 +36,14 @@ export function sectionsOf(forecast: Forecast): Section[] {
     ["Connect", connectLines(forecast)],
     ["Serve", settings.dhcpTftp || settings.tftp ? describeNetboot(request) : []],
     ["Copy", copies.map(commandLine)],
-    ["Reset", resetLines(forecast)],
+    ["Reset", [...sourceLines(boot.source), ...resetLines(forecast)]],
     ["QEMU", qemu],
     ["Debugger", when(boot.gdbAdvice, boot.gdbAdvice?.split("\n").at(-1)?.trim() ?? "")],
     ["U-Boot", boot.uboot ? [...ubootLines(forecast), ...caveat] : []],
     ["Steps", forecast.run.steps.map(stepLine)],
     ["Interaction", interactionLines(forecast)],
     ["Again", againLines(forecast)],
+    ["At the end", when(settings.offAfter, "switch the target off")],
     ["Reports", [settings.events, settings.log, settings.junit, settings.html].flatMap((path) => path ?? [])],
   ];
 }
@@ -74,6 +76,11 @@ function connectLines({ request: { settings }, run: { equipment } }: Forecast): 
     ...when(greeting, `wait for '${greeting}'`),
   ];
 }
+
+const sourceLines = (source: BootSource | undefined): string[] => [
+  ...(source?.kind === "cd" ? [`offer ${source.image} as a CD, and select it for the next boot`] : []),
+  ...when(source?.kind === "pxe", "select PXE for the next boot, if the equipment can"),
+];
 
 function resetLines({ request: { settings }, run: { equipment, qemu } }: Forecast): string[] {
   const { resetCmd, resetSend, onCmd, offCmd, ssh } = settings;

@@ -12,7 +12,7 @@ export const POWER = {
   power: {
     type: "text",
     value: "URL",
-    help: "Switch the target through redfish://, ipmi://, tasmota://, shelly://, dtr:, rts:, qmp:PATH or manual:",
+    help: "Switch the target with the driver that the URL names, such as ipmi://HOST, tasmota://HOST or manual:",
   },
   "on-cmd": { type: "text", value: "CMD", help: "Switch the target on with a shell command" },
   "off-cmd": { type: "text", value: "CMD", help: "Switch the target off with a shell command" },
