@@ -14,7 +14,8 @@ export class StandardStream implements Outlet {
   /** Set once a write has failed. Later ones are dropped. */
   broken = false;
   #stream: NodeJS.WriteStream | undefined;
-  #written = 0;
+  /** How many more bytes may go straight to the descriptor. */
+  #direct: number;
 
   constructor(
     private readonly fd: 1 | 2,
@@ -23,6 +24,9 @@ export class StandardStream implements Outlet {
     const stats = fstatSync(fd);
     this.identity = `${stats.dev}:${stats.ino}`;
     this.isTTY = isTerminal(fd);
+    // A file, or a device like /dev/null, has no reader to wait for.
+    const readerless = stats.isFile() || (stats.isCharacterDevice() && !this.isTTY);
+    this.#direct = readerless ? Number.POSITIVE_INFINITY : DIRECT_BYTES;
   }
 
   get columns(): number | undefined {
@@ -30,8 +34,8 @@ export class StandardStream implements Outlet {
   }
 
   write(data: Uint8Array, done?: () => void): boolean {
-    this.#written += data.length;
-    const direct = !this.#stream && !this.broken && this.#written <= DIRECT_BYTES;
+    this.#direct -= data.length;
+    const direct = !this.#stream && !this.broken && this.#direct >= 0;
     const rest = direct ? this.#writeNow(data) : data;
     if (!this.broken && (this.#stream || rest.length > 0)) return this.#open().write(rest, done);
     done?.();

@@ -141,9 +141,13 @@ export class ConsoleStream {
   }
 
   #pass(chunk: Buffer): void {
+    if (!this.#veil) {
+      this.#emit(chunk, this.#position - chunk.length);
+      return;
+    }
     const all = this.#undecided.length > 0 ? Buffer.concat([this.#undecided, chunk]) : chunk;
     let done = 0;
-    for (const { length, hidden } of this.#veil?.split(all.toString("latin1")) ?? [{ length: all.length }]) {
+    for (const { length, hidden } of this.#veil.split(all.toString("latin1"))) {
       const data = all.subarray(done, done + length);
       if (hidden) this.events.emit({ type: "console", data, hidden, protocol: true });
       else this.#emit(data, this.#position - all.length + done);

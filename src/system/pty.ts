@@ -28,9 +28,14 @@ export interface Terminal {
 export async function openTerminal(scope: Scope, raw: boolean): Promise<Terminal> {
   const { master, slave, path } = await openPair();
   const feed = new Feed();
-  // A terminal gives 4 KiB at most, and for each such read a stream would allocate 64 KiB.
-  const buffer = Buffer.allocUnsafe(READ_BYTES);
-  const callback = (length: number): void => feed.push(Buffer.from(buffer.subarray(0, length)));
+  // A terminal gives 4 KiB at most, and for each such read a stream would allocate 64 KiB. Here reads share that much.
+  let room = Buffer.alloc(0);
+  const buffer = (): Buffer => (room = room.length < READ_BYTES ? Buffer.allocUnsafe(8 * READ_BYTES) : room);
+  const callback = (length: number): void => {
+    const chunk = room.subarray(0, length);
+    room = room.subarray(length);
+    feed.push(chunk);
+  };
   const stream = new ReadStream(master, { onread: { buffer, callback } } as SocketConstructorOpts);
   let open = true;
   const finish = (ending: Ending): void => {
