@@ -1,7 +1,7 @@
 import type { Console } from "./target.js";
 import { abortable, sleep } from "./wait.js";
 
-/** Writes to a console; with a delay, one byte at a time, for a UART that has no flow control. */
+/** Writes to a console. With a delay that is one byte at a time, until `signal` aborts. */
 export async function writePaced(
   console: Console,
   data: Uint8Array,
@@ -9,7 +9,7 @@ export async function writePaced(
   signal: AbortSignal,
 ): Promise<void> {
   signal.throwIfAborted();
-  if (!delayMs) return abortable(console.write(data), signal);
+  if (!delayMs) return console.write(data);
   for (const byte of data) {
     await abortable(console.write(Buffer.of(byte)), signal);
     await sleep(delayMs, signal);

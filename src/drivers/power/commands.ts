@@ -4,6 +4,7 @@ import type { CommandOptions } from "../../core/host.js";
 import { writePaced } from "../../core/pace.js";
 import type { Console, Power, PowerState } from "../../core/target.js";
 import { encode } from "../../core/text.js";
+import { abortable } from "../../core/wait.js";
 import type { EquipmentSettings } from "../driver.js";
 
 /** What `--on-cmd`, `--off-cmd`, `--power-state-cmd`, `--reset-cmd` and `--reset-send` give. */
@@ -29,7 +30,7 @@ export function commandPower(
     if (!resetSend || !console) return;
     const data = encode(resetSend.replaceAll("\\n", "\n"));
     context.events.emit({ type: "input", data });
-    await writePaced(console, data, settings.sendDelay, signal);
+    await abortable(writePaced(console, data, settings.sendDelay, signal), signal);
   };
   return {
     ...(onCmd && { on: (signal) => run("--on-cmd", onCmd, signal) }),

@@ -8,6 +8,7 @@ import { type Endpoint, formatEndpoint } from "../config/config.js";
 import type { Lab } from "../lab.js";
 import { serveClient } from "./connection.js";
 import { doorman, IDENT } from "./doorman.js";
+import { gatherWrites } from "./gather.js";
 import { logIn } from "./login.js";
 
 /** Connections from one address that have not logged in yet. */
@@ -56,12 +57,17 @@ export async function listenSsh(lab: Lab, hostKey: Buffer): Promise<Endpoint> {
     const keepalive = { keepaliveInterval: limits.silenceMs / (KEEPALIVES + 1), keepaliveCountMax: KEEPALIVES };
     const server = new ssh2.Server({ hostKeys: [hostKey], ident: IDENT, ...keepalive }, (connection) => {
       // ssh2 only says goodbye, and would wait for ever for a silent client to close its side.
-      connection.on("error", () => socket.destroy()).on("end", () => socket.destroy());
+      const drop = (): void => {
+        socket.uncork();
+        socket.destroy();
+      };
+      connection.on("error", drop).on("end", drop);
       logIn(lab, connection, from, (identity) => {
         known();
         serveClient(lab, connection, socket, { ...identity, id: ++connections, from, since: new Date() });
       });
     });
+    gatherWrites(socket);
     server.injectSocket(socket);
   };
 
