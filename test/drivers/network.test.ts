@@ -157,11 +157,12 @@ test("RFC 2217 sets ser2net's speed; a server that has it switched off is named"
 
 test("ser2net's refusal of a second client is a busy target", async () => {
   const ws = workspace();
-  const { port, received } = await ser2net(ws, "telnet");
-  const first = await open(ws, { console: `telnet://127.0.0.1:${port}` });
+  // Not telnet: if its greeting reaches a socket that ser2net has closed, the rig drops the refusal unread.
+  const { port, received } = await ser2net(ws);
+  const first = await open(ws, { console: `tcp://127.0.0.1:${port}` });
   await first.console.write(Buffer.from("hello"));
   await until("our bytes at the board", () => received().includes("hello"));
-  const second = await open(ws, { console: `telnet://127.1:${port}` });
+  const second = await open(ws, { console: `tcp://127.1:${port}` });
   expect((await read(second.console).ended).error).toMatchObject(labError("is busy: held by another client"));
 });
 
