@@ -28,9 +28,12 @@ export async function keystroke(ws: Workspace): Promise<Figure[]> {
   const lab = await startLab(ws, { boards: { pi: { "remote-cmd": echoConsole(ws) } } });
   const clients = [await lab.hold("-tt pi@bob"), await throughSshd(ws)];
   for (const { stdout } of clients) await stdout.waitFor("up\n");
-  const [ours, openssh] = await interleaved(
-    1001,
-    clients.map((ssh) => () => roundTrip(ssh)),
-  );
-  return [timeRatio("round trip through the lab", ours, ["sshd", openssh], 2)];
+  const trials = clients.map((ssh) => () => roundTrip(ssh));
+  const measure = async (what: string): Promise<Figure> => {
+    const [ours, openssh] = await interleaved(1001, trials);
+    return timeRatio(what, ours, ["sshd", openssh], 2);
+  };
+  const fresh = await measure("through a new lab server");
+  await interleaved(9000, trials);
+  return [fresh, await measure("after 10,000 keys")];
 }

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
-import ssh2 from "ssh2";
+import ssh2, { type CipherAlgorithm } from "ssh2";
 import { formatDuration } from "../../core/duration.js";
 import { codeOf, LabError, reasonOf } from "../../core/errors.js";
 import { after } from "../../core/wait.js";
@@ -15,6 +15,14 @@ import { logIn } from "./login.js";
 const STRANGERS_PER_ADDRESS = 64;
 /** Unanswered questions after which a connection counts as silent. */
 const KEEPALIVES = 3;
+/** Not ChaCha20, OpenSSH's first choice: ssh2 sets it up three times for each packet, which slows every key. */
+const CIPHERS: CipherAlgorithm[] = [
+  "aes128-gcm@openssh.com",
+  "aes256-gcm@openssh.com",
+  "aes128-ctr",
+  "aes192-ctr",
+  "aes256-ctr",
+];
 
 /** Why there is no room for one more connection, if there is none. */
 function crowding(open: number, most: number, neighbours: number): string | undefined {
@@ -55,7 +63,8 @@ export async function listenSsh(lab: Lab, hostKey: Buffer): Promise<Endpoint> {
     socket.once("close", () => sockets.delete(socket)).once("close", known);
     // A server for each socket ties the two together, and takes the limits that are in force now.
     const keepalive = { keepaliveInterval: limits.silenceMs / (KEEPALIVES + 1), keepaliveCountMax: KEEPALIVES };
-    const server = new ssh2.Server({ hostKeys: [hostKey], ident: IDENT, ...keepalive }, (connection) => {
+    const offer = { hostKeys: [hostKey], ident: IDENT, algorithms: { cipher: CIPHERS } };
+    const server = new ssh2.Server({ ...offer, ...keepalive }, (connection) => {
       // ssh2 only says goodbye, and would wait for ever for a silent client to close its side.
       const drop = (): void => {
         socket.uncork();
