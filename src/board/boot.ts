@@ -30,7 +30,8 @@ export class Boot {
   #supervisor: Supervisor | undefined;
   #uboot: UbootShell | undefined;
   #linux: LinuxShell | undefined;
-  #wasReset = false;
+  /** When the latest reset began, if this boot has had one. By the clock that also runs while we are suspended. */
+  #resetAt: number | undefined;
   #trusted = false;
 
   constructor(
@@ -86,7 +87,7 @@ export class Boot {
     if (asked && !power?.reset) throw cannot("reset");
     const wanted = asked || (settings.reset !== false && !settings.attach) || settings.qemu !== undefined;
     const reset = wanted ? power?.reset : undefined;
-    [this.#uboot, this.#linux, this.#wasReset] = [undefined, undefined, reset !== undefined];
+    [this.#uboot, this.#linux, this.#resetAt] = [undefined, undefined, reset && Date.now()];
     await this.guard(outer, async (signal) => {
       if (reset) this.context.events.phase("reset");
       if (plan.source) await bootFrom?.(plan.source, signal);
@@ -134,12 +135,21 @@ export class Boot {
   async linux(signal: AbortSignal, { awake = false } = {}): Promise<LinuxShell> {
     const { session } = this.hold;
     if (!session) throw noConsole();
+    if (this.#linux) return this.#linux;
     const { logIn } = await import("../dialog/linux/shell.js");
     const { settings, password } = this.order;
     // Nothing of ours has started a boot, so the system may have nothing more to say.
     const running = awake || !(this.#wasReset || this.order.plan.uboot || this.hold.servers);
-    this.#linux ??= await logIn(session, { signal, user: settings.login, password, awake: running });
-    return this.#linux;
+    const shell = await logIn(session, { signal, user: settings.login, password, awake: running });
+    if (shell.prodded && this.#resetAt !== undefined) {
+      await (await import("../dialog/linux/fresh-boot.js")).requireFreshBoot(shell, this.#resetAt, signal);
+    }
+    this.#linux = shell;
+    return shell;
+  }
+
+  get #wasReset(): boolean {
+    return this.#resetAt !== undefined;
   }
 
   /** Once Linux is started, U-Boot's banner means a crash, unless somebody has typed what may be a reboot. */

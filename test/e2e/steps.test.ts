@@ -109,6 +109,15 @@ describe("on a shell as the console", () => {
     expect(status).toBe(1);
   });
 
+  test("a reset that did nothing is found by the uptime, and no step runs on the old system", async () => {
+    // The old system tells of its link, and shows a prompt only at the next Enter.
+    const board =
+      "--remote-cmd=read reset; echo '[  900.000000] eth0: up'; echo leased; read enter; exec busybox sh -i";
+    const ws = workspace({ myos: "exec touch ran\n" });
+    const { status, stderr } = await ws.run(["myos", board, "--reset-send=\\n"]);
+    expect([status, ws.exists("ran"), stderr]).toEqual([125, false, expect.stringContaining("was not reset")]);
+  });
+
   test("a bad step is found before the console is opened", async () => {
     const { status, stdout, stderr } = await run("exec true\npush missing /tmp\n");
     expect(stderr).toMatch(/myos:2.*cannot push missing/s);

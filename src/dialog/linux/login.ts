@@ -29,6 +29,8 @@ const MOST_SETUPS = 12;
 
 /** The way from whatever a booting or running Linux shows to a shell that knows the functions of setup.sh. */
 export class Login {
+  /** Set if the console fell silent short of a prompt, so that Enter was pressed. */
+  prodded = false;
   readonly #filter = new KernelFilter(0, () => {
     this.#kernelSeen = true;
   });
@@ -103,6 +105,7 @@ export class Login {
 
   async #answer(cue: Cue["kind"] | "silence", id: string): Promise<void> {
     const { user, password } = this.account;
+    this.prodded ||= cue === "silence";
     if (cue === "prompt") this.marks.announce(id, "probe");
     else this.marks.giveUp();
     if (cue === "login") await this.#type(`${user}\n`, "named");

@@ -76,6 +76,8 @@ export async function logIn(session: Session, options: LoginOptions): Promise<Li
 
 /** The shell on a target's console. It logs in again by itself if it was lost, or lent by `release`. */
 export class LinuxShell {
+  /** The latest login got no prompt until it pressed Enter, as on a system that ran all along. */
+  prodded = false;
   readonly #nextId = idSource();
   readonly #marks: Marks;
   /** Output and kernel messages, for `giveBack`. */
@@ -95,7 +97,7 @@ export class LinuxShell {
     this.session.stream.cover(this.#marks);
     const login = new Login(this.session, this.account, this.#nextId, this.#marks, signal, awake);
     this.#ends = await login.run().catch((error: unknown) => this.#giveUp(error));
-    this.#state = "ready";
+    [this.#state, this.prodded] = ["ready", login.prodded];
   }
 
   /** Gives the output, and throws if the status is not 0. */

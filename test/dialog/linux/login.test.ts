@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { findRunning } from "../../../src/dialog/linux/find.js";
 import { logIn } from "../../../src/dialog/linux/shell.js";
 import { fakeConsole } from "../../rigs/fake-console.js";
@@ -135,6 +135,8 @@ test("a shell that is given back has shown its own prompt, so that none follows 
   const line = await shellConsole(workspace(), SHELLS.dash, { env: { PS1: "me# " } });
   const shell = await line.logIn();
   await shell.run("true", line.wait);
-  await shell.release();
+  // It gives up on the prompt after a second, which a busy machine may take.
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+  await shell.release().finally(vi.useRealTimers);
   expect(line.screen()).toMatch(/me# $/);
 });
