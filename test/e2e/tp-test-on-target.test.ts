@@ -89,3 +89,14 @@ test("a console that ends is an ERROR of the case, told without the line that ru
   expect(verdicts((await ws.exec([...RUN, "--target=shell"])).stdout)).toEqual(["off ERROR"]);
   expect(ws.read("S.log")).toContain("the console ended while waiting for the case to end");
 });
+
+test.for([[[]], [["--boot=myos", "--target=shell"]]])(
+  "a timeout of 0 expires before the case starts %j",
+  async ([args]) => {
+    const ws = workspace({ ...onShell(SHELLS.dash), ...script("zero", "echo has run", "timeout: 0\n") });
+    const { status, stdout } = await ws.exec(["novaboot-test", "run", "-r", "p", "-t", "zero", ...args]);
+    expect([status, verdicts(stdout)]).toEqual([1, ["zero FAIL"]]);
+    expect(ws.read("zero.log")).toContain("got timeout of 0 ms");
+    expect(ws.read("zero.log")).not.toContain("has run");
+  },
+);

@@ -22,6 +22,9 @@ export interface Bench {
 /** A shell says of a script with a bad first line that the script itself is missing. */
 const NOT_FOUND = "127 means a missing command, or a #! line that names no program or ends in CR LF";
 
+/** A timeout of 0 expires at once. A program that was started could still beat the timer. */
+const expired: CaseRunner = async () => ({ kind: "timeout" });
+
 /** The log's line for an ending, and the failure if it is one. */
 function judge(ending: CaseEnding, { id, timeoutMs }: Test["case"]): { line: string; failure?: Failure } {
   if (ending.kind === "error")
@@ -53,7 +56,7 @@ function dialogue({ events }: Context, id: string): { show(data: Buffer): void; 
 /** Runs one test as a step of the run, with its output in the log. */
 export async function runTest(context: Context, test: Test, bench: Bench): Promise<{ word: Word; ms: number }> {
   const { events } = context;
-  const { id, exec, interactive } = test.case;
+  const { id, exec, interactive, timeoutMs } = test.case;
   const { log, debug } = bench;
   const lines = {
     stdout: new Lines((text) => log(id, "INFO", text)),
@@ -76,7 +79,8 @@ export async function runTest(context: Context, test: Test, bench: Bench): Promi
   events.emit({ type: "step", name: test.info === ABSENT ? id : `${id}: ${test.info}`, place: test.place });
   log("system", "DEBUG", `Test '${id}' runs ${commandLine([exec, ...test.args])}`);
   const start = clock();
-  const ending = await bench.runner(context, test, { debug, output, keyboard: shown && keyboard }).finally(() => {
+  const runner = timeoutMs === 0 ? expired : bench.runner;
+  const ending = await runner(context, test, { debug, output, keyboard: shown && keyboard }).finally(() => {
     lines.stdout.flush();
     lines.stderr.flush();
     shown?.end();
