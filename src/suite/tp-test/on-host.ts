@@ -11,16 +11,16 @@ export const onHost =
   (context, test, links) =>
     context.scope.within(async (scope): Promise<CaseEnding> => {
       const { debug, keyboard } = links;
-      // On this machine a case's output is all the console that the reports have.
-      const output: typeof links.output = (stream, data) => {
-        context.events.emit({ type: "console", data, hidden: true });
-        links.output(stream, data);
-      };
       const { command, env } = invocationOf(root, test, debug);
       const [program] = command;
       if (!findProgram(program, context.env)) return unstarted(program, program.includes("/") && existsSync(program));
       try {
-        const onStderr = (chunk: Buffer): void => output("stderr", chunk);
+        // Stderr joins the feed, since only what piles up there holds the case back.
+        const fromStderr = new WeakSet<Buffer>();
+        const onStderr = (chunk: Buffer): void => {
+          fromStderr.add(chunk);
+          child.feed.push(chunk);
+        };
         const child = await context.host.start({ ...context, scope }, command, { env, announce: false, onStderr });
         const { promise, resolve } = deferred<CaseEnding>();
         const cancel = after(test.case.timeoutMs, () => resolve({ kind: "timeout" }));
@@ -29,7 +29,9 @@ export const onHost =
         if (keyboard) scope.defer(keyboard((keys) => void child.write(keys)));
         child.feed.listen({
           data(chunk) {
-            output("stdout", chunk);
+            // On this machine a case's output is all the console that the reports have.
+            context.events.emit({ type: "console", data: chunk, hidden: true });
+            links.output(fromStderr.has(chunk) ? "stderr" : "stdout", chunk);
             const { backlog } = context.events;
             if (!backlog) return;
             child.feed.pause();
