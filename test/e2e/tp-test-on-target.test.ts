@@ -100,3 +100,24 @@ test.for([[[]], [["--boot=myos", "--target=shell"]]])(
     expect(ws.read("zero.log")).not.toContain("has run");
   },
 );
+
+test.for([
+  ["the first boot", "echo said $NOVABOOT_PASSWORD; exit 1"],
+  ["a case", `sh -c 'export SHELL_PID=$$; ${SHELLS.dash}'; true`],
+])("the password is masked in the failure of %s", async ([, shell]) => {
+  const ws = workspace({
+    ...onShell(shell),
+    ...script(
+      "off",
+      'rm -r "$(dirname "$TPTEST_ROOT")"; echo said $NOVABOOT_PASSWORD; kill -KILL $SHELL_PID; sleep 1000',
+    ),
+    ...scenario("off"),
+  });
+  await ws.exec([...RUN, "--target=shell", "--events=e"], { env: { NOVABOOT_PASSWORD: "hunter2" } });
+  const failures = ws
+    .read("e")
+    .match(/"failure".*/g)
+    ?.join();
+  expect(failures).toContain("said ***");
+  expect(failures).not.toContain("hunter2");
+});

@@ -28,19 +28,30 @@ export interface Site {
 }
 
 /** Events for the board. Stdout belongs to TP-test's table, and the steps of the reports are the cases. */
-function eventsBehind(outer: Events): Events {
-  const events = new Events();
-  events.on((event) => {
-    if (event.type === "console") outer.emit({ ...event, hidden: true });
-    else if (event.type === "output") outer.emit({ ...event, stream: "stderr" });
-    else if (!event.type.startsWith("step")) outer.emit(event);
-  });
-  return events;
+class EventsBehind extends Events {
+  constructor(private readonly outer: Events) {
+    super();
+    this.on((event) => {
+      if (event.type === "console") outer.emit({ ...event, hidden: true });
+      else if (event.type === "output") outer.emit({ ...event, stream: "stderr" });
+      else if (!event.type.startsWith("step")) outer.emit(event);
+    });
+  }
+
+  /** The board's failures are thrown, and so reach the outer stream without passing this one. */
+  override keepSecret(secret: string): void {
+    super.keepSecret(secret);
+    this.outer.keepSecret(secret);
+  }
+
+  override get backlog(): Promise<unknown> | undefined {
+    return this.outer.backlog;
+  }
 }
 
 /** Reads the boot script, and touches nothing. */
 export async function boardFor(outer: Context, wish: Pick<Wish, "script" | "target" | "cwd">): Promise<Board> {
-  const context = { ...outer, events: eventsBehind(outer.events), host: localHost() };
+  const context = { ...outer, events: new EventsBehind(outer.events), host: localHost() };
   const logins = new LabLogins(context);
   const request = await makeRequestFor(context, { ...wish, askServer: logins.askServer });
   // The cases end the run, and may well be silent.

@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
+import { deferred } from "../../../src/core/wait.js";
 import { onHost } from "../../../src/suite/tp-test/on-host.js";
+import { boardFor } from "../../../src/suite/tp-test/on-target-boot.js";
 import { Project } from "../../../src/suite/tp-test/project.js";
 import { workspace } from "../../rigs/workspace.js";
 
@@ -25,4 +27,12 @@ test.for(["stdout", "stderr"])("a case that floods its %s waits for a reader tha
   const [flood] = new Project(ws.path("p")).single("c").tests;
   expect(await onHost(ws.path("p"))(context, flood, { debug: false, output })).toEqual({ kind: "exit", status: 0 });
   expect(bytes).toEqual({ all: 5_000_000, unwanted: 0 });
+});
+
+test("the target's console waits for a reader that is behind", async () => {
+  const ws = workspace({ myos: "", ".novaboot.yaml": "targets:\n  t:\n    remote-cmd: cat\n" });
+  const context = ws.context();
+  const { events } = (await boardFor(context, { script: "myos", target: "t", cwd: ws.dir })).context;
+  context.events.holdUntil(deferred().promise);
+  expect(events.backlog).toBeDefined();
 });
