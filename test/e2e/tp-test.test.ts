@@ -1,4 +1,4 @@
-import { symlinkSync } from "node:fs";
+import { chmodSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { xpath } from "../report/sample.js";
@@ -157,6 +157,19 @@ test("a report on a stdout that is a file overwrites nothing, and is not overwri
   const ws = workspace(script("ok", "true"));
   await ws.sh(`{ echo before; ${RUN.join(" ")} -t ok --junit=/dev/stdout; echo after; } >out`);
   expect(ws.read("out")).toMatch(/^before\nTITLE.*<\?xml .*<\/testsuites>\nafter\n$/s);
+});
+
+test("cases that cannot be listed are a mistake of the user's", async () => {
+  const ws = workspace(script("ok", "true"));
+  const powers = "-dac_override,-dac_read_search";
+  const within = process.getuid?.() === 0 ? ["setpriv", `--bounding-set=${powers}`, `--inh-caps=${powers}`] : [];
+  chmodSync(ws.path("p/cases"), 0o300);
+  const outcome = await ws.exec(["novaboot-test", "info", "-r", "p", "-p"], { within });
+  chmodSync(ws.path("p/cases"), 0o700);
+  expect(outcome).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("cannot read p/cases: permission denied"),
+  });
 });
 
 test("files saved on Windows read like clean ones", async () => {

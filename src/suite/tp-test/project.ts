@@ -56,8 +56,12 @@ export class Project {
 
   get caseIds(): string[] {
     const directory = join(this.root, "cases");
-    const names = existsSync(`${directory}/`) ? readdirSync(directory) : [];
-    return names.filter((id) => existsSync(this.#descriptorOf(id))).sort();
+    try {
+      const names = existsSync(`${directory}/`) ? readdirSync(directory) : [];
+      return names.filter((id) => existsSync(this.#descriptorOf(id))).sort();
+    } catch (cause) {
+      throw new UsageError(`cannot read ${directory}: ${reasonOf(cause)}`, { cause });
+    }
   }
 
   /** `place` is where the case was asked for. */
