@@ -89,6 +89,7 @@ test.each([
   ["-t a myos wrong", "wrong:1"],
   ["-t a -j0 myos", "1 or more"],
   ["-t a --junit=myos/x myos", "myos/x"],
+  ["-t a --junit=F myos -- --log=F", "F, is that of --junit too"],
   ["-t a myos -- --gen-only", "boots nothing"],
   ["-t a myos -- --dry-run", "--dry-run cannot be used in a matrix"],
   ["-t b myos -- --target=a", "would replace the target b"],
@@ -98,6 +99,17 @@ test.each([
   const { status, stderr } = await boot(ws, line);
   expect(stderr).toContain(words);
   expect([status, ws.exists("booted")]).toEqual([2, false]);
+});
+
+test("two targets cannot have one file for different reports, which stays as it was", async () => {
+  const ws = workspace({
+    ...config(board("a", "true", "    log: out\n"), board("b", "true", "    junit: link\n")),
+    myos: SCRIPT,
+    out: "old",
+  });
+  await ws.sh("ln -s out link");
+  const { status, stdout } = await boot(ws, "-t a -t b --html=new myos");
+  expect([status, stdout, ws.read("out"), ws.exists("new")]).toEqual([2, "", "old", false]);
 });
 
 test("a terminal shows what runs, and Ctrl-C leaves a whole report", async () => {

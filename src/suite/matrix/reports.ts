@@ -1,10 +1,11 @@
 import { resolve } from "node:path";
 import type { Context } from "../../core/context.js";
-import { LabError } from "../../core/errors.js";
+import { LabError, UsageError } from "../../core/errors.js";
 import { verdictOf } from "../../core/verdict.js";
 import { neverAborted } from "../../core/wait.js";
 import { FILE_KINDS, type ReportFiles, wantsReports } from "../../report/files.js";
 import { mergeReports, type StoredLog } from "../../report/merge.js";
+import { identityOf } from "../../report/report-file.js";
 import { Reports } from "../../report/reports.js";
 import { timingsTable } from "../../report/timings.js";
 import type { Row } from "./outcome.js";
@@ -34,12 +35,32 @@ export function wantedReports(files: ReportFiles, rows: readonly Row[], cwd: str
   return [{ files: { ...files, timings }, rows: [...rows] }, ...own.values()];
 }
 
-/** Throws if a file cannot be written, and leaves no report of an earlier day to be taken for today's. */
-export function clearReports(wanted: readonly Wanted[]): void {
+/** Throws if two reports have one file. The files must exist, since links may lead to them. */
+function refuseSharedFiles(wanted: readonly Wanted[]): void {
+  const kinds = new Map<string, string>();
   for (const { files } of wanted) {
-    const reports = new Reports(files, 0);
-    reports.flush();
-    reports.abandon();
+    for (const kind of FILE_KINDS) {
+      const identity = identityOf(files[kind] ?? "");
+      if (identity === undefined) continue;
+      const other = kinds.get(identity);
+      if (other) {
+        const message = `the file of --${kind}, ${files[kind]}, is that of --${other} too`;
+        throw new UsageError(message, { hint: "name another file" });
+      }
+      kinds.set(identity, kind);
+    }
+  }
+}
+
+/** Throws if a file cannot be written. Else it leaves no report of an earlier day to be taken for today's. */
+export function clearReports(wanted: readonly Wanted[]): void {
+  const opened: Reports[] = [];
+  try {
+    for (const { files } of wanted) opened.push(new Reports(files, 0));
+    refuseSharedFiles(wanted);
+    for (const reports of opened) reports.flush();
+  } finally {
+    for (const reports of opened) reports.abandon();
   }
 }
 
