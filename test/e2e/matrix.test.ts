@@ -112,6 +112,19 @@ test("two targets cannot have one file for different reports, which stays as it 
   expect([status, stdout, ws.read("out"), ws.exists("new")]).toEqual([2, "", "old", false]);
 });
 
+test("the runs under way fit a low terminal", async () => {
+  const ws = workspace({
+    ...config(...["a", "b", "c"].map((name) => board(name, `exec sleep 1000 ${name.charCodeAt(0)}`))),
+    one: SCRIPT,
+  });
+  const { screen, type, done } = await ws.onTerminal("stty rows 4 cols 80; exec novaboot-test boot -t a -t b -t c one");
+  await screen.waitFor("3 running");
+  await type("\x03");
+  await done;
+  const climbs = [...screen.text.matchAll(/\x1b\[(\d+)A/g)].map(([, lines]) => Number(lines));
+  expect(Math.max(...climbs)).toBe(3);
+});
+
 test("a terminal shows what runs, and Ctrl-C leaves a whole report", async () => {
   const ws = workspace({ ...config(board("a", "exec sleep 1000")), one: SCRIPT, two: SCRIPT });
   const { screen, type, done } = await ws.onTerminal("exec novaboot-test boot -t a --junit=j.xml one two");

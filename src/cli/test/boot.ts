@@ -38,6 +38,7 @@ export function execute({ context, stdout }: Program, command: Command): Promise
   const firstOption = command.args.findIndex((word) => word.startsWith("-"));
   const scripts = firstOption < 0 ? command.args : command.args.slice(0, firstOption);
   if (scripts.length === 0) throw new UsageError("no script given", { hint: 'name the scripts before the "--"' });
+  const size = () => ({ columns: stdout.columns, rows: process.stdout.rows });
   return runMatrix(context, {
     scripts,
     targets,
@@ -46,7 +47,7 @@ export function execute({ context, stdout }: Program, command: Command): Promise
     jobs,
     retries,
     files,
-    terminal: stdout.isTTY && process.env.TERM !== "dumb" ? stdout : undefined,
+    terminal: stdout.isTTY && process.env.TERM !== "dumb" ? size : undefined,
     colour: wantsColour(stdout),
   });
 }

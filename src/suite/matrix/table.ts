@@ -4,18 +4,15 @@ import { encode } from "../../core/text.js";
 import { painter } from "../../report/colour.js";
 import { detailLines, headline } from "../../report/failure.js";
 import { clock } from "../../report/files.js";
-import type { Outlet } from "../../report/screen.js";
 import { shortName } from "../../report/timings.js";
 import type { Cell } from "./cell.js";
 import { type Row, resultOf, summaryOf } from "./outcome.js";
 
 const REDRAW_MS = 250;
-/** The live part must fit the screen, or the cursor cannot get back to its top. */
-const MOST_LIVE_ROWS = 16;
 
 export interface Look {
-  /** Set for a terminal that can move its cursor. */
-  readonly terminal?: Pick<Outlet, "columns">;
+  /** Set for a terminal that can move its cursor. Gives its present size, if it knows that. */
+  readonly terminal?: () => { readonly columns?: number; readonly rows?: number };
   readonly colour: boolean;
 }
 
@@ -76,11 +73,14 @@ export class Table {
 
   #live(): string[] {
     if (!this.look.terminal || this.#running.size === 0) return [];
+    const { columns, rows } = this.look.terminal();
+    // With the count and the cursor's line they must fit the screen, or the cursor cannot get back to their top.
+    const room = Math.max(0, (rows || 24) - 2);
     const lines = [...this.#running]
-      .slice(0, MOST_LIVE_ROWS)
+      .slice(0, room)
       .map(([row, { since, doing }]) => this.#line("...", row, clock() - since, shortName(doing)));
     const waiting = this.rows.filter((row) => row.attempts.length === 0 && !this.#running.has(row)).length;
-    const width = (this.look.terminal.columns || 80) - 1;
+    const width = (columns || 80) - 1;
     return [...lines, `${this.#running.size} running, ${waiting} waiting`].map((line) => line.slice(0, width));
   }
 
