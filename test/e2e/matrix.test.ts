@@ -90,6 +90,8 @@ test.each([
   ["-t a -j0 myos", "1 or more"],
   ["-t a --junit=myos/x myos", "myos/x"],
   ["-t a --junit=F myos -- --log=F", "F, is that of --junit too"],
+  ["myos -- -k myos --lava=ftp://farm.invalid --device-type=qemu", "--lava"],
+  ["myos -- -k myos --lava=https://farm.invalid --device-type=qemu --copy=www --lava-files=www", "URL of a directory"],
   ["-t a myos -- --gen-only", "boots nothing"],
   ["-t a myos -- --dry-run", "--dry-run cannot be used in a matrix"],
   ["-t b myos -- --target=a", "would replace the target b"],

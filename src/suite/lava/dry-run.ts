@@ -1,6 +1,5 @@
 import type { Board } from "../../board/board.js";
 import { planBuild } from "../../board/build/plan.js";
-import { farmAddress } from "./farm/api.js";
 import { jobDefinition } from "./job/definition.js";
 import { planJob, planPayload } from "./job/plan.js";
 import { copiesUrl, sha256Of, urlOf } from "./publish.js";
@@ -13,7 +12,6 @@ export async function printLavaJob(board: Board): Promise<void> {
   const { request } = board;
   const { events, signal } = board.context;
   const plan = planJob(board);
-  farmAddress(plan.settings.lava ?? "");
   const [entry] = planBuild(request).outputs.entries;
   const payload = planPayload(plan, entry);
   const kernel = entry?.modules[0];

@@ -11,7 +11,7 @@ import { checkFarm, Submission } from "./farm/submit.js";
 import { jobDefinition, jobLimitMs } from "./job/definition.js";
 import { type JobPlan, planJob, planPayload } from "./job/plan.js";
 import { Narrator } from "./narrator.js";
-import { copiesUrl, publish } from "./publish.js";
+import { publish } from "./publish.js";
 import { consoleTail, failureIn } from "./verdict.js";
 
 /** One run on a farm, from the build to the verdict. However it ends, no job is left behind. The caller emits `end`. */
@@ -20,7 +20,6 @@ export async function runOnLava(board: Board, { signal: outer, plan: earlier, na
   const { events, scope } = board.context;
   events.emit({ type: "start", name: name ?? request.jobs[0]?.name ?? "", target: request.target });
   const plan = planJob(board);
-  copiesUrl(request);
   const api = new Api(board.context, plan.settings);
   const [activity, narrator] = [new Activity(), new Narrator(events, plan.stages)];
   const ms = plan.settings.timeout || undefined;

@@ -4,6 +4,8 @@ import { checkSteps } from "../../../board/steps.js";
 import { UsageError } from "../../../core/errors.js";
 import { type Entry, isLinux } from "../../../core/images.js";
 import type { Settings } from "../../../options/settings.js";
+import { farmAddress } from "../farm/api.js";
+import { copiesUrl } from "../publish.js";
 import { plain } from "./definition.js";
 import { planDialogue, type Stage } from "./dialogue.js";
 import { checkArguments, type Payload, payloadOf } from "./payload.js";
@@ -18,10 +20,12 @@ export interface JobPlan {
   readonly stages: readonly Stage[];
 }
 
-/** Throws for all that LAVA cannot do, as far as no built file is needed to tell. */
+/** Throws for a bad URL and for all that LAVA cannot do, as far as no built file is needed to tell. */
 export function planJob({ request, plan }: Pick<Board, "request" | "plan">): JobPlan {
   const { settings, jobs } = request;
   refuseWhatLavaLacks(request, plan.steps);
+  farmAddress(settings.lava ?? "");
+  copiesUrl(request);
   checkSteps(plan.steps);
   checkArguments(settings, jobs[0]?.script.modules ?? []);
   const id = `nb${randomBytes(5).toString("hex")}`;
