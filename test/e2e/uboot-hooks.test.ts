@@ -199,6 +199,17 @@ test("nothing is left when test/py is killed", async () => {
   });
 });
 
+test("a hook whose test/py is killed while it starts takes no target", async () => {
+  const ws = workspace({
+    late: "kill -KILL $PPID; while kill -0 $PPID; do sleep 0.05; done; . u-boot-test-reset\n",
+  });
+  await writeHooks(ws, { "remote-cmd": echoConsole(ws) });
+  const owner = ws.spawn(["sh", "-c", "sh late 2>said & wait"], { env: { PATH: testPy(ws).env.PATH } });
+  await until("the hook has answered", () => ws.exists("said") && ws.read("said").includes("novaboot-test"));
+  expect(ws.read("said")).toContain("the program that called the hook has ended");
+  await until("all has ended", () => owner.leftovers().length === 0);
+});
+
 test("a hook fails with the reason", async () => {
   const ws = workspace({ flash: "run exit 3\n" });
   await writeHooks(ws, { "remote-cmd": echoConsole(ws), "reset-cmd": "echo no relay >&2; false" }, "--flash=flash");

@@ -9,7 +9,7 @@ import { takeLock } from "../../system/lock.js";
 import { processInfo, readProc } from "../../system/processes.js";
 import { type Spawned, spawnChild } from "../../system/spawn.js";
 import { type Channel, type FromHook, type FromKeeper, meetingPoint, reachKeeper } from "./channel.js";
-import { commandOf, type Hook, requestFor, type Setup } from "./setup.js";
+import { argumentsOf, type Hook, requestFor, type Setup } from "./setup.js";
 
 const POLL_MS = 20;
 
@@ -19,20 +19,25 @@ type Keeper = Channel<FromKeeper, FromHook>;
 export type ReadKeys = (signal: AbortSignal) => Promise<Buffer | undefined>;
 
 /** The pid of test/py. It sets its variables while it runs, so a process that started with them is a wrapper of ours. */
-function findOwner(): number {
+function findOwner(caller: number): number {
   const isWrapper = (pid: number): boolean => `\0${readProc(pid, "environ")}`.includes("\0U_BOOT_TEST_PY_DIR=");
-  let pid = process.ppid;
+  let pid = caller;
   while (isWrapper(pid)) {
     const parent = processInfo(pid)?.parent ?? 0;
-    if (parent <= 1) return process.ppid;
+    if (parent <= 1) return caller;
     pid = parent;
   }
   return pid;
 }
 
-/** Does the work of a hook. */
-export async function callHook(context: Context, setup: Setup, hook: Hook, readKeys: ReadKeys): Promise<Verdict> {
-  const owner = findOwner();
+/** Does the work of a hook for the process `caller`. */
+export async function callHook(
+  context: Context,
+  setup: Setup,
+  { hook, caller }: { readonly hook: Hook; readonly caller: number },
+  readKeys: ReadKeys,
+): Promise<Verdict> {
+  const owner = findOwner(caller);
   const running = await reachKeeper(context, meetingPoint(setup.directory, owner));
   if (!running && hook === "release") return PASSED;
   if (!running && (hook === "power-on" || hook === "power-off")) return switchAlone(context, setup, hook);
@@ -63,13 +68,15 @@ function startKeeper(context: Context, setup: Setup, owner: number): Promise<Kee
     let ours = false;
     let started: Spawned | undefined;
     for (; ; await sleep(POLL_MS, signal)) {
+      if (!processInfo(owner)) throw new LabError("the program that called the hook has ended");
       ours ||= !(await takeLock({ scope, signal }, `${point}:start`));
       const keeper = await reachKeeper(context, point);
       if (keeper) return keeper;
       // It ends with 0 if an earlier keeper has not gone yet.
       if (ours && (!started || started.child.exitCode === 0)) {
         // It must outlive this hook and its terminal, so it joins no scope. It ends with the owner.
-        started = await spawnChild(commandOf(setup, `--keep-for=${owner}`), { env, detached: true, stdio: "ignore" });
+        const command = [...setup.program, `--keep-for=${owner}`, ...argumentsOf(setup)] as const;
+        started = await spawnChild(command, { env, detached: true, stdio: "ignore" });
       } else if (started?.child.exitCode || started?.child.signalCode) {
         throw new LabError(`the process that holds the target ended with status ${await started.exited}`, {
           hint: "it needs to make a directory in /tmp",

@@ -22,12 +22,9 @@ export interface Setup {
 /** Lets the keeper of a test/py that has just ended give the board up. */
 const HANDOVER_MS = 3000;
 
-/** The command of a hook, or of the keeper, to be run in `cwd`. */
-export function commandOf(setup: Setup, ...flags: string[]): [string, ...string[]] {
-  const { program, directory, target, script, flash } = setup;
+/** The last arguments of a hook's or the keeper's `program`, which is to be run in `cwd`. */
+export function argumentsOf({ directory, target, script, flash }: Setup): string[] {
   return [
-    ...program,
-    ...flags,
     ...(target === undefined ? [] : [`--target=${target}`]),
     ...(flash === undefined ? [] : [`--flash=${flash}`]),
     ...["--", directory],

@@ -6,7 +6,7 @@ import { reasonOf, UsageError } from "../../core/errors.js";
 import { commandLine, quote } from "../../core/shell.js";
 import { writeWhole } from "../../system/temporary.js";
 import { boardenv, measureCopies } from "./boardenv.js";
-import { commandOf, HOOKS, type Hook, noConsole, requestFor, type Setup, serving } from "./setup.js";
+import { argumentsOf, HOOKS, type Hook, noConsole, requestFor, type Setup, serving } from "./setup.js";
 
 const program = (lines: readonly string[]): string =>
   ["#!/bin/sh", "# Written by novaboot-test uboot-hooks.", ...lines, ""].join("\n");
@@ -17,7 +17,8 @@ function hookText(setup: Setup, hook: Hook, emulated: boolean): string {
     // Here, since test/py may type before Node has started.
     ...(hook === "console" ? ["[ ! -t 0 ] || stty raw -echo -iexten"] : []),
     `cd ${quote(setup.cwd)} || exit 125`,
-    `exec ${commandLine(commandOf(setup, `--hook=${hook}`))}`,
+    // Were test/py killed while Node starts, the parent would be init by then, and the target held for ever.
+    `exec ${commandLine(setup.program)} --hook=${hook} --caller=$PPID ${commandLine(argumentsOf(setup))}`,
   ];
   return program(idle ? ["exit 0"] : work);
 }
