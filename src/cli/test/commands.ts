@@ -34,7 +34,8 @@ function load(name: string, word: string): Promise<TestCommand> {
 const asksForHelp = (word: string): boolean => ["help", "--help", "-h"].includes(word);
 
 /** The help for the given commands, or for all. */
-async function help(name: string, words: readonly string[]): Promise<string> {
+async function help(name: string, args: readonly string[]): Promise<string> {
+  const words = args.filter((arg) => !asksForHelp(arg));
   const pages = words.length > 0 ? [] : [`Usage: ${name} <command> [options]\n\nRuns tests, and reports on them.\n`];
   for (const word of words.length > 0 ? words : COMMANDS.keys()) {
     pages.push(parserOf(`${name} ${word}`, await load(name, word)).helpInformation());
@@ -48,13 +49,7 @@ export async function dispatch(name: string, program: Program): Promise<Verdict 
   const print = (text: string): undefined => void program.context.events.print("stdout", text);
   program.display();
   if (word === "--version") return print(`${name} ${JSON.parse(manifest).version}\n`);
-  if (asksForHelp(word))
-    return print(
-      await help(
-        name,
-        args.filter((arg) => !asksForHelp(arg)),
-      ),
-    );
+  if (asksForHelp(word)) return print(await help(name, args));
   const command = await load(name, word);
   const parser = parserOf(`${name} ${word}`, command);
   try {
