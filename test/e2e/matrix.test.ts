@@ -73,6 +73,15 @@ test("a failed test, a flaky one, a broken build and a broken lab are told apart
   expect(untried.status).toBe(125);
 });
 
+test("a failure stands when its retry meets a fault of the lab", async () => {
+  const resetsOnce = "    reset-cmd: mkdir tried && touch go\n";
+  const broken = "until rm go 2>&-; do sleep 0.05; done; echo BROKEN; exec sleep 1000";
+  const ws = workspace({ ...config(board("a", broken, resetsOnce)), myos: SCRIPT });
+  const { status, stdout } = await boot(ws, "-t a --retries=1 myos");
+  expect(stdout).toContain("--reset-cmd failed");
+  expect([status, rows(stdout)]).toEqual([1, ["FAIL myos a", "RETRY myos a"]]);
+});
+
 test("a target's own log gets all its runs, and no others", async () => {
   const ws = workspace({
     ...config(board("a", "echo on-a", "    log: a.log\n"), board("b", "echo on-b")),

@@ -35,7 +35,10 @@ export function resultOf({ attempts }: Row): Result {
   if (!last) return "STOP";
   const { failure } = last.verdict;
   if (!failure) return attempts.length > 1 ? "FLAKY" : "PASS";
-  return blamesTarget(failure) ? "FAIL" : (NOT_TRIED[failure.kind] ?? "ERROR");
+  // A retry that the lab has spoilt does not undo the failure before it.
+  const counted = failure.kind === "lab" ? attempts : [last];
+  const failed = counted.some(({ verdict }) => verdict.failure && blamesTarget(verdict.failure));
+  return failed ? "FAIL" : (NOT_TRIED[failure.kind] ?? "ERROR");
 }
 
 /** "3 passed, 1 flaky, 1 failed". */
