@@ -29,17 +29,21 @@ export async function spawnChild(
   }
 }
 
+/** Far more than a pipe holds. */
+const MOST_UNREAD = 8 * 1024 * 1024;
+
 /**
  * Resolves when all that an exited program wrote has been read. A daemon that it left may keep the pipe open for
- * ever, so a turn of the event loop in which the flowing stream gives nothing counts as the end too.
+ * ever, so a turn of the event loop in which the flowing stream gives nothing counts as the end too, as does a flood.
  */
 export async function drained(stream: Readable): Promise<void> {
-  let quietTurns = 0;
-  const heard = (): void => {
+  let [quietTurns, bytes] = [0, 0];
+  const heard = (chunk?: Buffer): void => {
     quietTurns = 0;
+    bytes += chunk?.length ?? 0;
   };
   stream.on("data", heard);
-  while (!stream.readableEnded && !stream.destroyed && quietTurns < 2) {
+  while (!stream.readableEnded && !stream.destroyed && quietTurns < 2 && bytes < MOST_UNREAD) {
     if (stream.isPaused()) {
       await new Promise<void>((resolve) => {
         const wake = (): void => {

@@ -1,7 +1,9 @@
+import { Readable } from "node:stream";
 import { expect, test } from "vitest";
 import { LabError } from "../../src/core/errors.js";
 import { decode } from "../../src/core/text.js";
 import { processInfo } from "../../src/system/processes.js";
+import { drained } from "../../src/system/spawn.js";
 import { Transcript } from "../rigs/running.js";
 import { workspace } from "../rigs/workspace.js";
 
@@ -37,6 +39,13 @@ test("run does not wait for a daemon that keeps its output open", async () => {
   const context = workspace().context();
   const result = await context.host.run(context, "setsid sleep 1000 & seq 100000", { stdout: "capture" });
   expect(result.stdout.toString().endsWith("\n100000\n")).toBe(true);
+});
+
+test("a stream that never pauses or ends counts as drained too", async () => {
+  const flood = new Readable({ read: () => setImmediate(() => flood.push(Buffer.alloc(65536))) }).resume();
+  await drained(flood);
+  expect(flood.readableEnded).toBe(false);
+  flood.destroy();
 });
 
 test("an abort ends a command with its children and orphans", async () => {
