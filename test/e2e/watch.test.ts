@@ -145,3 +145,12 @@ test("a lab board stays ours between the rounds, and gets only what has changed"
   expect((await run.stderr.waitFor(/Running: rsync.*\n/))[0]).not.toContain("kernel");
   expect(ws.read("opened")).toBe("open\n");
 });
+
+test("a target that is not reset does not pass by what it said in an earlier round", async () => {
+  const ws = workspace({ myos: "EXITON=UP\nFAILON=BROKEN\nload kernel\n", kernel: "1" });
+  const board = "--remote-cmd=echo UP; read -r _; echo BROKEN; exec sleep 1000";
+  const run = ws.start(["myos", "--watch", board]);
+  await run.stderr.waitFor(PASSED);
+  ws.write("myos", "FAILON=BROKEN\nsend \\n\nexpect UP\n");
+  expect((await run.stderr.waitFor(/(\w+)\. Waiting for a change/))[1]).toBe("Failed");
+});

@@ -102,6 +102,8 @@ export class Watch {
     await this.#changes.rest(signal);
     signal.throwIfAborted();
     requireWhole(this.request);
+    // No reset may follow that would drop what the target has said in earlier rounds.
+    this.#board?.held?.session?.discard();
   }
 
   /** A round that only shows the console has nothing left to prove. */
