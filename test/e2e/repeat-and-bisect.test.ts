@@ -96,6 +96,7 @@ describe("--bisect", () => {
     ["UP UP", ":", "the bad end passes"],
     ["BROKEN BROKEN", ":", "the good end fails"],
     ["UP BROKEN", "echo mine >>source", "not committed"],
+    ["UP BROKEN", "git update-index --assume-unchanged source; echo mine >>source", "assume-unchanged"],
     ["UP BROKEN", "git bisect start", "a bisect is in progress"],
     ["UP BROKEN", "git tag -d good", "no commit good"],
   ])("refuses %s after `%s`", async (words, line, message) => {

@@ -91,6 +91,14 @@ export class Repository {
       if (!existsSync(resolve(directory, file))) continue;
       throw new UsageError(`${what} is in progress in ${this.top}`, { hint: `finish it, or end it with: ${cure}` });
     }
+    // Git's status hides the changes of these files, and its reset drops them.
+    const unseen = (await this.#git("ls-files", "-v")).match(/(?<=^h ).*/gm);
+    if (unseen) {
+      throw new UsageError(`${this.top} has files that are marked assume-unchanged`, {
+        tail: lastLines(unseen.join("\n")),
+        hint: "--bisect would discard their changes; first run: git update-index --no-assume-unchanged FILE",
+      });
+    }
     const changes = await this.#git("status", "--porcelain", "--untracked-files=no");
     if (changes === "") return;
     throw new UsageError(`${this.top} has changes that are not committed`, {
