@@ -62,6 +62,11 @@ test.each([
   expect(ws.read("myos")).toMatch(wanted);
 });
 
+test("a directory's name does not become lines of the script", async () => {
+  const ws = await laidOut('d=\'images/a\nrun touch b\'; mkdir -p "$d"; mv $i/mb.elf "$d"');
+  expect((await ws.run(["--new-script"])).stderr).toContain("found no kernel");
+});
+
 test("with no kernel it writes nothing", async () => {
   const ws = workspace({ README: "text" });
   expect(await ws.run(["--new-script"])).toMatchObject({

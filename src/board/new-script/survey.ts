@@ -26,7 +26,7 @@ export interface Finds {
 function filesIn(directory: string, place: string): Module[] {
   try {
     return readdirSync(join(directory, place))
-      .filter((name) => !/^\.|[\n"]/.test(name))
+      .filter((name) => !name.startsWith(".") && !/[\n"]/.test(join(place, name)))
       .map((name) => ({ name: join(place, name), path: join(directory, place, name), args: "" }))
       .map((file) => ({ ...file, image: inspectImage(file.path) }))
       .filter(({ image }) => image.size);
