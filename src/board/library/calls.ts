@@ -1,4 +1,5 @@
 import { TimeoutError, UsageError } from "../../core/errors.js";
+import { type Verdict, verdictOf } from "../../core/verdict.js";
 import { linked, withDeadline } from "../../core/wait.js";
 import type { Board } from "../board.js";
 import type { WaitOptions } from "./api.js";
@@ -18,10 +19,25 @@ export function checkTimeout(timeout: unknown): void {
   throw new UsageError(`${String(timeout)} is no timeout`, { hint: "give a positive number of milliseconds" });
 }
 
+/** Ends the calls that still run at `close`, which is no failure of the run. */
+export class Closed extends UsageError {
+  constructor() {
+    super("the board is closed");
+  }
+}
+
+const GIVEN_UP: Verdict = { status: 130, failure: { kind: "interrupt", message: "interrupted by the caller" } };
+
+/** The reason of a caller's signal may be any value, and must not pass for a bug of ours. */
+export function verdictOn(error: unknown, signals: readonly (AbortSignal | undefined)[]): Verdict {
+  const aborted = signals.some((signal) => signal?.aborted && signal.reason === error);
+  return aborted && !(error instanceof Closed) ? GIVEN_UP : verdictOf(error);
+}
+
 /** The limits on the library's calls: a timeout for each, a watchdog for silence, and one at a time on the console. */
 export class Calls {
-  /** The first error that a call has thrown. */
-  failure: unknown;
+  /** That on the first error that a call has thrown. */
+  verdict: Verdict | undefined;
   readonly #running = new Set<Promise<unknown>>();
   #onConsole: string | undefined;
 
@@ -36,12 +52,13 @@ export class Calls {
     const ms = call.timeout ?? this.commandMs * (call.slower ?? 1);
     const late = (): Error =>
       new TimeoutError({ awaited: call.awaited, ms, tail: this.#onConsole && this.engine.held?.session?.tail() });
-    const result = linked([this.engine.context.signal, call.signal], (signal) => withDeadline(signal, ms, late, work));
+    const life = this.engine.context.signal;
+    const result = linked([life, call.signal], (signal) => withDeadline(signal, ms, late, work));
     this.#running.add(result);
     try {
       return await result;
     } catch (error) {
-      if (!this.engine.context.signal.aborted) this.failure ??= error;
+      if (!(life.reason instanceof Closed)) this.verdict ??= verdictOn(error, [life, call.signal]);
       throw error;
     } finally {
       this.#running.delete(result);

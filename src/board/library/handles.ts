@@ -5,12 +5,11 @@ import type { Command } from "../../core/host.js";
 import { commandLine } from "../../core/shell.js";
 import { readable } from "../../core/terminal-codes.js";
 import { decode } from "../../core/text.js";
-import { failureOf } from "../../core/verdict.js";
 import { commandLabel, type LinuxShell, outputOf } from "../../dialog/linux/shell.js";
 import { UbootShell } from "../../dialog/uboot/shell.js";
 import type { Board } from "../board.js";
 import type { BoardConsole, CommandResult, Linux, LinuxOptions, Shell, WaitOptions } from "./api.js";
-import type { Call, Calls } from "./calls.js";
+import { type Call, type Calls, verdictOn } from "./calls.js";
 import type { States, Stay } from "./states.js";
 
 export interface Parts {
@@ -43,7 +42,7 @@ function step<T>({ engine, calls, states }: Parts, name: string, call: Call, wor
       events.emit({ type: "step-end" });
       return result;
     } catch (error) {
-      events.emit({ type: "step-end", failure: failureOf(error) });
+      events.emit({ type: "step-end", failure: verdictOn(error, [engine.context.signal, call.signal]).failure });
       // A command that has given its status leaves the board in good order.
       const orderly =
         error instanceof UsageError ||

@@ -1,6 +1,6 @@
 import type { Context } from "../../core/context.js";
 import { UsageError } from "../../core/errors.js";
-import { PASSED, verdictOf } from "../../core/verdict.js";
+import { PASSED, type Verdict } from "../../core/verdict.js";
 import { newController, onAbort } from "../../core/wait.js";
 import type { Settings } from "../../options/settings.js";
 import { makeRequestFor } from "../../request/make.js";
@@ -9,7 +9,7 @@ import { Board as Engine } from "../board.js";
 import { noConsole } from "../lacks.js";
 import { LabLogins } from "../logins.js";
 import type { Board, OpenOptions, WaitOptions } from "./api.js";
-import { Calls, checkTimeout } from "./calls.js";
+import { Calls, Closed, checkTimeout, verdictOn } from "./calls.js";
 import { consoleHandle, linuxHandle, type Parts, ubootHandle } from "./handles.js";
 import { hostHandle } from "./host.js";
 import { States } from "./states.js";
@@ -31,10 +31,10 @@ export async function open(options: Opening, startReports: StartReports): Promis
   context.scope.defer(onAbort(options.signal, (reason) => life.abort(reason)));
   if (options.onEvent) context.events.on(options.onEvent);
   let finishReports = (): void => undefined;
-  const end = async (failure: unknown): Promise<void> => {
+  const end = async (verdict: Verdict): Promise<void> => {
     context.events.phase("close");
     await context.scope.close().finally(() => {
-      context.events.emit({ type: "end", ...(failure === undefined ? PASSED : verdictOf(failure)) });
+      context.events.emit({ type: "end", ...verdict });
       finishReports();
     });
   };
@@ -43,13 +43,13 @@ export async function open(options: Opening, startReports: StartReports): Promis
       finishReports = await startReports(context, settings);
     });
     return boardOf(parts, async () => {
-      life.abort(new UsageError("the board is closed"));
+      life.abort(new Closed());
       await parts.calls.settled();
       await parts.states.stay?.shell?.release();
-      await end(parts.calls.failure);
+      await end(parts.calls.verdict ?? PASSED);
     });
   } catch (error) {
-    await end(error).catch(() => undefined);
+    await end(verdictOn(error, [life.signal])).catch(() => undefined);
     throw error;
   }
 }

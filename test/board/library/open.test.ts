@@ -91,3 +91,19 @@ test("options that open no board are refused", async () => {
   await expect(openBoard({ cwd, env })).rejects.toThrow("these options open no board");
   await expect(openBoard({ cwd, env, options: { serail: "x" } })).rejects.toThrow("unknown option serail");
 });
+
+const lastEvent = (ws: Workspace) => JSON.parse(ws.read("events").trim().split("\n").at(-1) ?? "");
+
+test.each(["board", "call"])("a wait that the %s's signal ends is reported as interrupted", async (whose) => {
+  const ws = workspace();
+  const controller = new AbortController();
+  const signalOf = (owner: string) => (owner === whose ? controller.signal : undefined);
+  const options = { remoteCmd: `cat; : ${ws.root}`, events: "events" };
+  const board = await open(ws, { options, signal: signalOf("board") });
+  const waiting = board.console.expect("never", { signal: signalOf("call") }).catch((error) => error);
+  controller.abort();
+  expect(await waiting).toBe(controller.signal.reason);
+  await board.close();
+  expect(lastEvent(ws)).toMatchObject({ type: "end", status: 130, failure: { kind: "interrupt" } });
+  expect(ws.read("events")).not.toContain("internal");
+});
