@@ -29,7 +29,16 @@ export async function open(options: Opening, startReports: StartReports): Promis
   const life = newController();
   const context = newContext({ signal: life.signal, env: options.env });
   context.scope.defer(onAbort(options.signal, (reason) => life.abort(reason)));
-  if (options.onEvent) context.events.on(options.onEvent);
+  // An error of the caller's listener must not break off a read of the console, or the clean-up.
+  let slip: { readonly error: unknown } | undefined;
+  context.events.on((event) => {
+    try {
+      options.onEvent?.(event);
+    } catch (error) {
+      slip ??= { error };
+      life.abort(error);
+    }
+  });
   let finishReports = (): void => undefined;
   const end = async (verdict: Verdict): Promise<void> => {
     context.events.phase("close");
@@ -47,6 +56,7 @@ export async function open(options: Opening, startReports: StartReports): Promis
       await parts.calls.settled();
       await parts.states.stay?.shell?.release();
       await end(parts.calls.verdict ?? PASSED);
+      if (slip) throw slip.error;
     });
   } catch (error) {
     await end(verdictOn(error, [life.signal])).catch(() => undefined);

@@ -107,3 +107,16 @@ test.each(["board", "call"])("a wait that the %s's signal ends is reported as in
   expect(lastEvent(ws)).toMatchObject({ type: "end", status: 130, failure: { kind: "interrupt" } });
   expect(ws.read("events")).not.toContain("internal");
 });
+
+test("a listener's error ends the calls, and close gives the board up all the same", async () => {
+  const ws = workspace();
+  const options = { remoteCmd: `cat; : ${ws.root}` };
+  const slip = new Error("a slip in the listener");
+  const onEvent: OpenOptions["onEvent"] = (event) => {
+    if (event.type === "console" || (event.type === "phase" && event.name === "close")) throw slip;
+  };
+  const board = await openBoard({ cwd: ws.dir, env: ws.env, options, onEvent });
+  await expect(board.console.send("x\n").then(() => board.console.expect("never"))).rejects.toBe(slip);
+  await expect(board.close()).rejects.toBe(slip);
+  await open(ws, { options });
+});
