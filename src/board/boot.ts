@@ -52,6 +52,10 @@ export class Boot {
     return this.#uboot;
   }
 
+  get wasReset(): boolean {
+    return this.#resetAt !== undefined;
+  }
+
   /** Runs `work` until it ends or a watcher finds a failure, which then outranks whatever the work gave. */
   async guard<T>(signal: AbortSignal, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
     try {
@@ -139,17 +143,13 @@ export class Boot {
     const { logIn } = await import("../dialog/linux/shell.js");
     const { settings, password } = this.order;
     // Nothing of ours has started a boot, so the system may have nothing more to say.
-    const running = awake || !(this.#wasReset || this.order.plan.uboot || this.hold.servers);
+    const running = awake || !(this.wasReset || this.order.plan.uboot || this.hold.servers);
     const shell = await logIn(session, { signal, user: settings.login, password, awake: running });
     if (shell.prodded && this.#resetAt !== undefined) {
       await (await import("../dialog/linux/fresh-boot.js")).requireFreshBoot(shell, this.#resetAt, signal);
     }
     this.#linux = shell;
     return shell;
-  }
-
-  get #wasReset(): boolean {
-    return this.#resetAt !== undefined;
   }
 
   /** Once Linux is started, U-Boot's banner means a crash, unless somebody has typed what may be a reboot. */
@@ -167,14 +167,14 @@ export class Boot {
   async #watch(session: Session): Promise<void> {
     const scope = this.context.scope.child();
     this.#sinceReset = scope;
-    if (this.#wasReset) {
+    if (this.wasReset) {
       // Nothing that the target has printed already may match.
       await readWhatWaits();
       session.discard();
     }
     const { position } = session.stream;
     session.stream.show(position);
-    const from = this.#wasReset ? position : 0;
+    const from = this.wasReset ? position : 0;
     this.#supervisor = new Supervisor({ ...this.context, scope }, session, this.order.lookout, from, this.fail);
     if (!this.order.plan.uboot) this.#arm();
   }
@@ -186,7 +186,7 @@ export class Boot {
   async #stopAutoboot(session: Session, signal: AbortSignal, resetting?: Promise<unknown>): Promise<void> {
     const { reachPrompt } = await import("../dialog/uboot/prompt.js");
     const announced = Promise.resolve(resetting).then(() => this.context.events.phase("bootloader"));
-    const approach = { wasReset: this.#wasReset, resetting, signal };
+    const approach = { wasReset: this.wasReset, resetting, signal };
     [this.#uboot] = await Promise.all([reachPrompt(this.context, session, this.order.settings, approach), announced]);
   }
 

@@ -125,7 +125,9 @@ export class States {
     this.typist.giveBack();
     const shell = await boot.guard(signal, (signal) => boot.linux(signal));
     const stay = this.#enter({ at: "linux", boot, shell });
-    if (!this.engine.plan.qemu) await this.#ask(stay, `${BOOTED}=${await this.#booted()}`, signal);
+    // With neither a reset nor U-Boot, this may be whatever ran before.
+    const started = boot.wasReset || this.plan.uboot !== undefined;
+    if (started && !this.engine.plan.qemu) await this.#ask(stay, `${BOOTED}=${await this.#booted()}`, signal);
     return stay;
   }
 

@@ -120,3 +120,11 @@ test("a listener's error ends the calls, and close gives the board up all the sa
   await expect(board.close()).rejects.toBe(slip);
   await open(ws, { options });
 });
+
+test("a Linux that was not started by us is not marked as the script's", async () => {
+  const ws = workspace({ ...BOARD, myos: "load kernel\n", kernel: "new" });
+  const board = await open(ws, { script: "myos", options: { reset: false } });
+  await board.boot();
+  expect(await (await board.linux()).run('echo "$_nb_booted"')).toBe("\n");
+  expect(await (await board.linux({ fresh: true })).run('echo "$_nb_booted"')).toMatch(/^\w{32}\n$/);
+});
