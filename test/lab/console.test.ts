@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { takeLock } from "../../src/system/lock.js";
 import { echoConsole, startLab } from "../rigs/lab.js";
 import { workspace } from "../rigs/workspace.js";
 
@@ -108,4 +109,15 @@ test("a novaboot-shell config is sourced for each command", async () => {
   const { stdout } = await ssh("old@bob");
   expect(stdout).toContain(`[my script][--copy=${ws.path("lab/files/old")}][--prefix=/old/]`);
   expect(stdout).toMatch(/\[--uboot==> \]\[--uboot-init=setenv a b\]\[-i\]$/);
+});
+
+test("a board whose console is down while it is off can be switched, unless another has its lock", async () => {
+  const ws = workspace();
+  const pi = { console: `unix:${ws.path("nobody")}`, "on-cmd": "echo click", "off-cmd": "echo clack" };
+  const { ssh, server } = await startLab(ws, { boards: { pi } });
+  expect(await ssh("pi@bob off")).toMatchObject({ status: 0, stdout: "clack\n" });
+  expect(await ssh("pi@bob on")).toMatchObject({ status: 0, stdout: expect.stringContaining("click\n") });
+  await server.stderr.waitFor("freed by bob (connection 2 ");
+  expect(await takeLock(ws.context(), ws.path("nobody"))).toBeUndefined();
+  expect(await ssh("pi@bob off")).toMatchObject({ status: 1, stderr: expect.stringContaining("is busy") });
 });

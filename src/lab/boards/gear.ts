@@ -1,6 +1,7 @@
 import type { Context } from "../../core/context.js";
 import { LabError } from "../../core/errors.js";
 import type { Console, Target } from "../../core/target.js";
+import type { EquipmentSettings } from "../../drivers/driver.js";
 import { openEquipment } from "../../drivers/equipment.js";
 import type { BoardConfig } from "../config/config.js";
 
@@ -17,9 +18,22 @@ export interface Gear {
 /** The board that console and power options describe. `found` is told of its console, if that comes with the power. */
 export function optionGear(context: Context, board: BoardConfig, found: (console: Console) => void): Gear {
   const { settings, directory, name } = board;
+  const openWith = async (more: EquipmentSettings): Promise<Target> => {
+    const scope = context.scope.child();
+    try {
+      return await openEquipment(
+        { ...context, scope },
+        { ...settings, ...more },
+        { cwd: directory, buildDir: directory },
+      );
+    } catch (error) {
+      await scope.close();
+      throw error;
+    }
+  };
   let opening: Promise<Target> | undefined;
-  const open = (): Promise<Target> =>
-    (opening ??= openEquipment(context, settings, { cwd: directory, buildDir: directory }));
+  let openingPower: Promise<Target> | undefined;
+  const open = (): Promise<Target> => (opening ??= openWith({}));
   // A failure ends with the command, which is the admin's business and may hold a password.
   const unquoted = (error: unknown): never => {
     if (!(error instanceof LabError)) throw error;
@@ -36,7 +50,12 @@ export function optionGear(context: Context, board: BoardConfig, found: (console
       return console;
     },
     async switch(action, signal) {
-      const { console, power } = await open();
+      const { console, power } = await open().catch((error: unknown) => {
+        if (signal.aborted || (action !== "on" && action !== "off")) throw error;
+        // A board that is off may have no console to connect to, and `--on` and `--off` need none.
+        openingPower ??= openWith({ [action]: true });
+        return openingPower;
+      });
       if (console) found(console);
       const method = power?.[action === "wake" ? "on" : action];
       signal.throwIfAborted();
