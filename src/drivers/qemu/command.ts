@@ -98,7 +98,8 @@ export function qemuCommand(
   return [
     choice.binary ?? machine.binary,
     ...(medium.kind === "tftp" ? withTftp(flags, medium.root, machine) : flags),
-    ...["-name", escaped(entry.name)],
+    // QEMU would take what stands before the first "=" for the name of a parameter.
+    ...["-name", `${entry.name.includes("=") ? "guest=" : ""}${escaped(entry.name)}`],
     ...(medium.kind === "kernel" ? loaderFlags(entry, buildDir) : []),
     ...(medium.kind === "cd" ? ["-cdrom", medium.image] : []),
     ...(hasFlag(flags, "-serial", "-nographic") ? [] : ["-serial", "stdio"]),

@@ -61,3 +61,10 @@ test("what QEMU cannot do is refused with the reason", () => {
   expect(() => command([module("k")], { settings: { qemuFlags: "'open" } })).toThrow("quote is not closed");
   expect(() => command([module("k")], { settings: { uefi: true }, find: () => undefined })).toThrow(LabError);
 });
+
+test("a name with an equals sign does not become a parameter of -name", () => {
+  const entry = { name: "smp=4,a", modules: [], prefix: "" };
+  const around = { kvm: [], display: false, find: () => undefined };
+  const words = qemuCommand(qemuChoice({}), { entry, medium: { kind: "kernel" }, buildDir: "/b" }, around);
+  expect(words.join(" ")).toContain(" -name guest=smp=4,,a ");
+});
