@@ -159,3 +159,10 @@ test.each(["SIGTERM", "SIGKILL"] as const)("after %s no console is left, and a n
   const second = await startLab(ws, { boards });
   await (await second.hold("pi@bob")).stdout.waitFor("pids");
 });
+
+test("a silence limit that is too long for a timer does not become the shortest one", async () => {
+  const { server, hold } = await oneBoard({}, { limits: { silence: "9999h" } });
+  (await hold("pi@ann")).kill();
+  await server.stderr.waitFor("freed by ann");
+  expect(server.stderr.text).not.toContain("TimeoutOverflowWarning");
+});

@@ -15,6 +15,8 @@ import { logIn } from "./login.js";
 const STRANGERS_PER_ADDRESS = 64;
 /** Unanswered questions after which a connection counts as silent. */
 const KEEPALIVES = 3;
+/** Node makes 1 ms of a longer one. */
+const LONGEST_INTERVAL_MS = 2 ** 31 - 1;
 /** Not ChaCha20, OpenSSH's first choice: ssh2 sets it up three times for each packet, which slows every key. */
 const CIPHERS: CipherAlgorithm[] = [
   "aes128-gcm@openssh.com",
@@ -62,7 +64,8 @@ export async function listenSsh(lab: Lab, hostKey: Buffer): Promise<Endpoint> {
     };
     socket.once("close", () => sockets.delete(socket)).once("close", known);
     // A server for each socket ties the two together, and takes the limits that are in force now.
-    const keepalive = { keepaliveInterval: limits.silenceMs / (KEEPALIVES + 1), keepaliveCountMax: KEEPALIVES };
+    const keepaliveInterval = Math.min(limits.silenceMs / (KEEPALIVES + 1), LONGEST_INTERVAL_MS);
+    const keepalive = { keepaliveInterval, keepaliveCountMax: KEEPALIVES };
     const offer = { hostKeys: [hostKey], ident: IDENT, algorithms: { cipher: CIPHERS } };
     const server = new ssh2.Server({ ...offer, ...keepalive }, (connection) => {
       // ssh2 only says goodbye, and would wait for ever for a silent client to close its side.
