@@ -2,6 +2,8 @@ import { join } from "node:path";
 import Ajv from "ajv";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
+import { addKeyTo, removeKeysFrom } from "../../src/lab/config/edit.js";
+import { parsePublicKey } from "../../src/lab/config/keys.js";
 import { loadConfig, parseConfig } from "../../src/lab/config/load.js";
 import { labJsonSchema } from "../../src/lab/config/schema.js";
 import { ROOT } from "../rigs/paths.js";
@@ -105,4 +107,14 @@ test("the published schema is the one that the code makes, and takes the sample"
   );
   const valid = new Ajv({ strict: false }).compile(schema);
   expect([valid(parse(SAMPLE)), valid(parse(SAMPLE.replace("serial", "serail")))]).toEqual([true, false]);
+});
+
+test("the comments among a user's keys outlast a change of them", async () => {
+  const text = `users:\n  dev1:\n    keys:\n      # desk\n      - ${KEY} # until May\nboards: {}\n`;
+  const ws = workspace({ "lab.yaml": text });
+  const key = parsePublicKey(KEY.replace("GKJl", "GKJm"));
+  await addKeyTo(ws.path("lab.yaml"), {}, "dev1", key);
+  expect(ws.read("lab.yaml")).toBe(text.replace("boards", `      - ${key.line}\nboards`));
+  await removeKeysFrom(ws.path("lab.yaml"), {}, "dev1", key.fingerprint);
+  expect(ws.read("lab.yaml")).toBe(text);
 });

@@ -1,5 +1,5 @@
 import { statSync } from "node:fs";
-import { type Document, isMap, parseDocument } from "yaml";
+import { type Document, isMap, isSeq, parseDocument, YAMLSeq } from "yaml";
 import { readConfigText } from "../../config/load.js";
 import { LabError, reasonOf, UsageError } from "../../core/errors.js";
 import type { Environment } from "../../core/host.js";
@@ -18,13 +18,19 @@ async function changeKeys(
 ): Promise<void> {
   const text = readConfigText(file);
   const config = await parseConfig(text, file, env);
-  const keys = change(config.users.get(user)?.keys ?? [], config);
+  const before = config.users.get(user)?.keys ?? [];
+  const keys = change(before, config);
   const document: Document = parseDocument(text, { stringKeys: true });
   if (!isMap(document.get("users"))) document.set("users", document.createNode({}));
   if (!isMap(document.getIn(["users", user]))) {
     document.setIn(["users", user], document.createNode(config.users.get(user)?.admin ? { admin: true } : {}));
   }
-  document.setIn(["users", user, "keys"], document.createNode(keys.map(({ line }) => line)));
+  const old = document.getIn(["users", user, "keys"]);
+  // The list and the keys that stay keep their nodes, to which the comments belong.
+  const list = isSeq(old) ? old : new YAMLSeq();
+  list.items = keys.map((key) => list.items[before.indexOf(key)] ?? document.createNode(key.line));
+  list.flow = keys.length === 0;
+  document.setIn(["users", user, "keys"], list);
   const changed = document.toString({ lineWidth: 0 });
   const { users } = await parseConfig(changed, file, env);
   const hasAdmin = (all: LabConfig["users"]): boolean =>
