@@ -79,8 +79,10 @@ export function parseAddress(option: string, scheme: string, text: string, form:
   if (port === undefined) throw bad("it names no port");
   if (port < 1 || port > 65535) throw bad(`there is no port ${port}`);
   if (path !== "" && !(form.path instanceof RegExp && form.path.test(path))) throw bad(`unexpected "${path}"`);
+  const login = (scheme ? unescaped(user) : user) || undefined;
+  if (login && /[\p{Cc}\p{Cs}]/u.test(login)) throw bad("the user's name has a character that cannot be sent");
   const name = scheme ? `${scheme}://${place}` : place;
-  return { name, scheme, host, port, user: (scheme ? unescaped(user) : user) || undefined, password, path, query };
+  return { name, scheme, host, port, user: login, password, path, query };
 }
 
 function parseQuery(text: string | undefined, form: AddressForm, bad: (why: string) => Error): Address["query"] {

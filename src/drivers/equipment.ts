@@ -3,6 +3,7 @@ import type { Context } from "../core/context.js";
 import { UsageError } from "../core/errors.js";
 import type { Environment } from "../core/host.js";
 import type { Target } from "../core/target.js";
+import { hasRawBytes } from "../core/text.js";
 import { Queue } from "../system/lock-queue.js";
 import { readPassword } from "../system/read-file.js";
 import { type Choice, chooseConsole, choosePower, lockAddress, passwordInSight } from "./choice.js";
@@ -87,6 +88,10 @@ export async function openEquipment(
     const password =
       passwordInSight(choice, settings, context.env) ??
       (file ? readPassword(resolve(directories.cwd, file)) : undefined);
+    if (password && (hasRawBytes(password) || password.includes("\0"))) {
+      const hint = "save the file that holds it as UTF-8";
+      throw new UsageError(`the password for ${choice.address.name} is not UTF-8 text`, { hint });
+    }
     if (password) context.events.keepSecret(password);
     return { ...common, address: choice.address, password };
   };

@@ -3,7 +3,7 @@ import { describeEquipment } from "../../src/drivers/equipment.js";
 import { withCycle } from "../../src/drivers/power/compose.js";
 import { parseLine } from "../../src/drivers/serial/stty.js";
 import { relayBox } from "../rigs/equipment/relay-box.js";
-import { serialBoard, socketBoard } from "../rigs/equipment/wire.js";
+import { refusingPort, serialBoard, socketBoard } from "../rigs/equipment/wire.js";
 import { sshd } from "../rigs/sshd.js";
 import { until } from "../rigs/until.js";
 import { workspace } from "../rigs/workspace.js";
@@ -38,6 +38,7 @@ describe("before anything is touched", () => {
     [{ power: "shelly://plug/first" }, 'unexpected "/first"'],
     [{ power: "redfish://bmc" }, "no password for redfish://bmc; set REDFISH_PASSWORD"],
     [{ power: "redfish://me:secret@bmc" }, "it holds a password"],
+    [{ power: "shelly://a%0Ab@plug" }, "the user's name has a character that cannot be sent"],
     [{ power: "dtr:", console: "tcp://a:1" }, "--power=dtr: needs a console that has this line"],
     [{ resetSend: "x" }, "--reset-send needs a console"],
     [{ serial: "", stty: "raw -crtcts" }, 'unknown word "-crtcts" in --stty; did you mean -crtscts?'],
@@ -48,6 +49,15 @@ describe("before anything is touched", () => {
     const error = await (async () => describeEquipment(settings, {}))().catch((thrown) => thrown);
     expect(error.kind).toBe("usage");
     expect(`${error.message}; ${error.hint}`).toContain(words);
+  });
+
+  test.each(["gr\xfc\xdf", "p\0w\0"])("the password %j is refused, and not repeated", async (password) => {
+    const ws = workspace({ pw: Buffer.from(password, "latin1") });
+    const power = `tasmota://127.0.0.1:${await refusingPort(ws)}`;
+    await expect(open(ws, { power, powerPasswordFile: "pw" })).rejects.toMatchObject({
+      kind: "usage",
+      message: `the password for ${power} is not UTF-8 text`,
+    });
   });
 
   test("stty words apply in order, and --baud wins", () => {
