@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { statSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
 import { echoConsole, startLab } from "../rigs/lab.js";
 import { namespace } from "../rigs/namespace.js";
@@ -39,6 +39,16 @@ test.each([
   const ws = workspace();
   expect(await ws.exec(["novaboot-lab", ...args])).toMatchObject({ status: 2, stderr: expect.stringContaining(text) });
   expect(ws.list()).toEqual([]);
+});
+
+test("init does without a ~/.ssh that it cannot read, and a config out of reach is not called missing", async () => {
+  const ws = workspace();
+  ws.write(`${ws.env.HOME}/.ssh`, "");
+  const init = await ws.exec(["novaboot-lab", "init"]);
+  expect(init).toMatchObject({ status: 0, stderr: expect.stringContaining("no public key") });
+  symlinkSync("loop", ws.path("loop"));
+  const check = await ws.exec(["novaboot-lab", "check", "--config=loop/lab.yaml"]);
+  expect(check).toMatchObject({ status: 2, stderr: expect.stringContaining("cannot read the config") });
 });
 
 test("add-key lets in a plain user, and the config keeps its comments", async () => {

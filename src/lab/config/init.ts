@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import type { Context } from "../../core/context.js";
-import { reasonOf, UsageError } from "../../core/errors.js";
+import { attempt, reasonOf, UsageError } from "../../core/errors.js";
 import { decodeFile } from "../../core/text.js";
 import { readLimited } from "../../system/read-file.js";
 import { writeWhole } from "../../system/temporary.js";
@@ -22,14 +22,8 @@ function readKey(file: string): PublicKey {
 /** Those of the user's keys that the server can take. */
 function ownKeys(home: string | undefined): PublicKey[] {
   const directory = join(home ?? "/nonexistent", ".ssh");
-  const names = existsSync(directory) ? readdirSync(directory).filter((name) => /^id_.*\.pub$/.test(name)) : [];
-  return names.sort().flatMap((name) => {
-    try {
-      return readKey(join(directory, name));
-    } catch {
-      return [];
-    }
-  });
+  const names = (attempt(() => readdirSync(directory)) ?? []).filter((name) => /^id_.*\.pub$/.test(name));
+  return names.sort().flatMap((name) => attempt(() => readKey(join(directory, name))) ?? []);
 }
 
 /** Writes a config with one admin and a board that needs no hardware, and a host key. */

@@ -1,7 +1,6 @@
-import { existsSync } from "node:fs";
 import { parseData } from "../../config/document.js";
 import { readConfigText } from "../../config/load.js";
-import { UsageError } from "../../core/errors.js";
+import { codeOf, UsageError } from "../../core/errors.js";
 import type { Environment } from "../../core/host.js";
 import { ancestry, checkApart, readBoard, withOwnLock } from "./boards.js";
 import type { LabConfig, Limits, UserConfig } from "./config.js";
@@ -15,8 +14,12 @@ const LOOPBACK = { address: "127.0.0.1", port: 2222 };
 
 /** Reads a lab's config from its absolute path. */
 export async function loadConfig(file: string, env: Environment): Promise<LabConfig> {
-  if (existsSync(file)) return parseConfig(readConfigText(file), file, env);
-  throw new UsageError(`there is no config ${file}`, { hint: "make one with novaboot-lab init, or name a --config" });
+  try {
+    return await parseConfig(readConfigText(file), file, env);
+  } catch (error) {
+    if (!(error instanceof UsageError) || codeOf(error.cause) !== "ENOENT") throw error;
+    throw new UsageError(`there is no config ${file}`, { hint: "make one with novaboot-lab init, or name a --config" });
+  }
 }
 
 export async function parseConfig(text: string, file: string, env: Environment): Promise<LabConfig> {
