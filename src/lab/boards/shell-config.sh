@@ -19,7 +19,7 @@ LINES
   shift
   novaboot "$novaboot_script" --copy="$NOVABOOT_LAB_FILES" --prefix="/$NB_BOARD/" \
     --reset-cmd='sh -c "$NOVABOOT_LAB_SHELL" sh reset' \
-    --remote-cmd="sh -c \"\$NOVABOOT_LAB_SHELL\" sh console # $NB_BOARD" "$@"
+    --remote-cmd='sh -c "$NOVABOOT_LAB_SHELL" sh console' "$@"
 }
 
 novaboot_action=$1

@@ -77,13 +77,6 @@ function checkedOptions(lines: string[]): string[] {
   }
 }
 
-/** A command is locked by its text, but one that several boards share tells them apart by `NB_BOARD`. */
-export function withOwnLock(board: BoardConfig, _: number, all: readonly BoardConfig[]): BoardConfig {
-  const { remoteCmd } = board.settings;
-  if (!remoteCmd || !all.some((other) => other !== board && other.settings.remoteCmd === remoteCmd)) return board;
-  return { ...board, settings: { ...board.settings, remoteCmd: `${remoteCmd}\n# ${board.name}` } };
-}
-
 /** Two boards with one console would lock each other out, and two with one directory overwrite each other's files. */
 export function checkApart(reader: Reader, boards: readonly BoardConfig[]): void {
   const consoles = new Map<string, string>();

@@ -2,7 +2,7 @@ import { parseData } from "../../config/document.js";
 import { readConfigText } from "../../config/load.js";
 import { codeOf, UsageError } from "../../core/errors.js";
 import type { Environment } from "../../core/host.js";
-import { ancestry, checkApart, readBoard, withOwnLock } from "./boards.js";
+import { ancestry, checkApart, readBoard } from "./boards.js";
 import type { LabConfig, Limits, UserConfig } from "./config.js";
 import { parsePublicKey } from "./keys.js";
 import { listOf, Reader } from "./reader.js";
@@ -36,9 +36,7 @@ export async function parseConfig(text: string, file: string, env: Environment):
   const users = readUsers(reader, data.users);
   const files = reader.value(["files"], data.files, reader.path) ?? reader.path("files");
   const hostKey = reader.value(["host-key"], data["host-key"], reader.path) ?? reader.path("host_key");
-  const boards = Object.entries(data.boards)
-    .map(([name, board]) => readBoard(reader, name, board, { files, users }))
-    .map(withOwnLock);
+  const boards = Object.entries(data.boards).map(([name, board]) => readBoard(reader, name, board, { files, users }));
   checkApart(reader, boards);
   const trusted = new Set([file, hostKey, ...boards.flatMap(({ shellConfig }) => shellConfig ?? [])].flatMap(ancestry));
   const exposing = boards.find((board) => trusted.has(board.files));
