@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { echoConsole, startLab } from "../rigs/lab.js";
+import { ECHO_CONSOLE, startLab } from "../rigs/lab.js";
 import { BIN } from "../rigs/paths.js";
 import { NO_NETWORK, workspace } from "../rigs/workspace.js";
 
@@ -55,7 +55,7 @@ test("the holder of a serial port is named", async () => {
 
 test("a lab server is asked, but its board is not taken", async () => {
   const ws = workspace();
-  const pi = { "remote-cmd": `touch ${ws.path("taken")}; ${echoConsole(ws)}` };
+  const pi = { "remote-cmd": `touch ${ws.path("taken")}; ${ECHO_CONSOLE}` };
   await startLab(ws, { boards: { pi } });
   expect(await ws.run(["--doctor", "--ssh=pi@bob"])).toMatchObject({
     status: 0,

@@ -1,6 +1,6 @@
 import { mkdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { echoConsole, startLab } from "../rigs/lab.js";
+import { ECHO_CONSOLE, startLab } from "../rigs/lab.js";
 import { QUICK } from "../rigs/paths.js";
 import { PATIENT, ubootBoard } from "../rigs/uboot-board.js";
 import { workspace } from "../rigs/workspace.js";
@@ -49,7 +49,7 @@ test("plain ssh and rsync, run as the Perl client runs them, boot that board", a
 
 async function labWithEcho() {
   const ws = workspace();
-  const pi = { "remote-cmd": echoConsole(ws), "off-cmd": "touch off" };
+  const pi = { "remote-cmd": ECHO_CONSOLE, "off-cmd": "touch off" };
   return { ws, ...(await startLab(ws, { boards: { pi } })) };
 }
 

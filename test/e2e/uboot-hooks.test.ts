@@ -3,7 +3,7 @@ import { randomBytes } from "node:crypto";
 import { mkdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { liveProcesses, readProc } from "../../src/system/processes.js";
-import { echoConsole, startLab } from "../rigs/lab.js";
+import { ECHO_CONSOLE, startLab } from "../rigs/lab.js";
 import { patientUboot, ubootBoard } from "../rigs/uboot-board.js";
 import { until } from "../rigs/until.js";
 import { NO_NETWORK, type Workspace, workspace } from "../rigs/workspace.js";
@@ -187,14 +187,14 @@ test("the reset waits for the console, whose hook shows nothing older", async ()
 
 test("nothing is left when test/py is killed", async () => {
   const ws = workspace();
-  await writeHooks(ws, { "remote-cmd": echoConsole(ws) });
+  await writeHooks(ws, { "remote-cmd": ECHO_CONSOLE });
   // Its end does not close the console hook's input.
   const line = "export U_BOOT_TEST_PY_DIR=/; mkfifo keys; u-boot-test-console a b <>keys & echo ping >keys; wait";
   const owner = ws.spawn(["sh", "-c", line], { env: { PATH: testPy(ws).env.PATH } });
   await owner.stdout.waitFor("ping");
   owner.kill("SIGKILL");
   await until("all has ended", () => owner.leftovers().length === 0);
-  expect(await ws.run([`--remote-cmd=${echoConsole(ws)}`, "--attach", "--queue", "--exiton=up"])).toMatchObject({
+  expect(await ws.run([`--remote-cmd=${ECHO_CONSOLE}`, "--attach", "--queue", "--exiton=up"])).toMatchObject({
     status: 0,
   });
 });
@@ -203,7 +203,7 @@ test("a hook whose test/py is killed while it starts takes no target", async () 
   const ws = workspace({
     late: "kill -KILL $PPID; while kill -0 $PPID; do sleep 0.05; done; . u-boot-test-reset\n",
   });
-  await writeHooks(ws, { "remote-cmd": echoConsole(ws) });
+  await writeHooks(ws, { "remote-cmd": ECHO_CONSOLE });
   const owner = ws.spawn(["sh", "-c", "sh late 2>said & wait"], { env: { PATH: testPy(ws).env.PATH } });
   await until("the hook has answered", () => ws.exists("said") && ws.read("said").includes("novaboot-test"));
   expect(ws.read("said")).toContain("the program that called the hook has ended");
@@ -212,7 +212,7 @@ test("a hook whose test/py is killed while it starts takes no target", async () 
 
 test("a hook fails with the reason", async () => {
   const ws = workspace({ flash: "run exit 3\n" });
-  await writeHooks(ws, { "remote-cmd": echoConsole(ws), "reset-cmd": "echo no relay >&2; false" }, "--flash=flash");
+  await writeHooks(ws, { "remote-cmd": ECHO_CONSOLE, "reset-cmd": "echo no relay >&2; false" }, "--flash=flash");
   const { start, attach, call } = testPy(ws);
   expect(await start("flash").done).toMatchObject({ status: 125, stderr: expect.stringContaining("status 3") });
   await attach();

@@ -1,13 +1,13 @@
 import { statSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
-import { echoConsole, startLab } from "../rigs/lab.js";
+import { ECHO_CONSOLE, startLab } from "../rigs/lab.js";
 import { namespace } from "../rigs/namespace.js";
 import { sshConfig, sshKey } from "../rigs/sshd.js";
 import { workspace } from "../rigs/workspace.js";
 
 async function oneBoard() {
   const ws = workspace();
-  return { ws, ...(await startLab(ws, { boards: { pi: { "remote-cmd": echoConsole(ws) } } })) };
+  return { ws, ...(await startLab(ws, { boards: { pi: { "remote-cmd": ECHO_CONSOLE } } })) };
 }
 
 test("init writes a lab that works, and never replaces one", async () => {
@@ -93,7 +93,7 @@ test("remove-key shuts a user out, waiting and watching too, but lets a holder f
 });
 
 test("a reload drops no holder, and a bad config leaves the old one in force", async () => {
-  const { ws, server, ssh, hold, rewrite } = await oneBoard();
+  const { server, ssh, hold, rewrite } = await oneBoard();
   const holder = await hold("pi@bob");
   await holder.stdout.waitFor("up");
   rewrite({ boards: { pi: { serail: "/dev/null" } } });
@@ -104,7 +104,7 @@ test("a reload drops no holder, and a bad config leaves the old one in force", a
   await server.stderr.waitFor("the old config stays in force");
   expect((await ssh("pi@ann list")).stdout).toMatch(/pi +bob/);
 
-  rewrite({ listen: "127.0.0.2:0", boards: { next: { "remote-cmd": echoConsole(ws, "next") } } });
+  rewrite({ listen: "127.0.0.2:0", boards: { next: { "remote-cmd": ECHO_CONSOLE } } });
   server.kill("SIGHUP");
   await server.stderr.waitFor("config reloaded; the new value of listen needs a restart");
   await hold("next@ann");

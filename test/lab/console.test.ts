@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { takeLock } from "../../src/system/lock.js";
-import { echoConsole, startLab } from "../rigs/lab.js";
+import { ECHO_CONSOLE, startLab } from "../rigs/lab.js";
 import { workspace } from "../rigs/workspace.js";
 
 test("a console passes every byte, and a watcher sees it but cannot type", async () => {
   const ws = workspace();
-  const { hold, open } = await startLab(ws, { boards: { pi: { "remote-cmd": echoConsole(ws) } } });
+  const { hold, open } = await startLab(ws, { boards: { pi: { "remote-cmd": ECHO_CONSOLE } } });
   const watcher = open("-tt pi@bob watch");
   // A free board's console is open for its watchers, and opened anew for a holder.
   await watcher.stdout.waitFor("up\n");
@@ -26,7 +26,7 @@ test("a console passes every byte, and a watcher sees it but cannot type", async
 test("a watcher that reads nothing misses bytes, and the holder gets them all", async () => {
   const ws = workspace();
   const size = 8_000_000;
-  const flood = `stty raw -echo; echo up; read -r _; head -c ${size} /dev/zero; exit 3 # ${ws.root}`;
+  const flood = `stty raw -echo; echo up; read -r _; head -c ${size} /dev/zero; exit 3`;
   const { hold, open } = await startLab(ws, { boards: { pi: { "remote-cmd": flood } } });
   const holder = await hold("pi@ann");
   const watcher = open("pi@bob watch");
@@ -43,7 +43,7 @@ test("a watcher that reads nothing misses bytes, and the holder gets them all", 
 
 test("boards may share a console command, which is told the board and the user", async () => {
   const ws = workspace();
-  const board = { "remote-cmd": `echo $NB_BOARD for $NB_USER; cat # ${ws.root}` };
+  const board = { "remote-cmd": `echo $NB_BOARD for $NB_USER; cat` };
   const { hold } = await startLab(ws, { boards: { a: board, b: board } });
   const [a, b] = [await hold("a@ann"), await hold("b@bob")];
   expect([await a.stdout.waitFor(/\w for \w+\r/), await b.stdout.waitFor(/\w for \w+\r/)]).toEqual([
@@ -64,7 +64,7 @@ test("a console that cannot be opened is told, and frees the board", async () =>
 
 test("power commands show their output but not their text, and a missing one is an error", async () => {
   const ws = workspace();
-  const pi = { "remote-cmd": echoConsole(ws), "reset-cmd": "echo clack; false --password=hunter2" };
+  const pi = { "remote-cmd": ECHO_CONSOLE, "reset-cmd": "echo clack; false --password=hunter2" };
   const { ssh } = await startLab(ws, { boards: { pi } });
   expect(await ssh("pi@bob reset")).toMatchObject({
     status: 1,

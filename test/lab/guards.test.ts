@@ -3,7 +3,7 @@ import { mkdirSync, readFileSync, statSync, symlinkSync } from "node:fs";
 import { type AddressInfo, connect, createServer } from "node:net";
 import ssh2 from "ssh2";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { echoConsole, startLab } from "../rigs/lab.js";
+import { ECHO_CONSOLE, startLab } from "../rigs/lab.js";
 import { Workspace, workspace } from "../rigs/workspace.js";
 
 const CURL_NOT_FOUND = 68;
@@ -13,7 +13,7 @@ let lab: Awaited<ReturnType<typeof startLab>>;
 let tftpPort: string;
 
 beforeAll(async () => {
-  const board = (name: string, more = {}) => [name, { "remote-cmd": echoConsole(ws, name), ...more }];
+  const board = (name: string, more = {}) => [name, { "remote-cmd": ECHO_CONSOLE, ...more }];
   const boards = [
     board("pi", { "reset-cmd": "touch was-reset" }),
     board("private", { users: ["ann"] }),

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { processInfo } from "../../src/system/processes.js";
-import { echoConsole, startLab } from "../rigs/lab.js";
+import { ECHO_CONSOLE, startLab } from "../rigs/lab.js";
 import { until } from "../rigs/until.js";
 import { workspace } from "../rigs/workspace.js";
 
@@ -8,7 +8,7 @@ async function oneBoard(board: object = {}, parts: object = {}) {
   const ws = workspace({ "lab/power": "" });
   const commands = Object.fromEntries(["reset", "on", "off"].map((a) => [`${a}-cmd`, `echo ${a} $NB_USER >>power`]));
   const lab = await startLab(ws, {
-    boards: { pi: { "remote-cmd": echoConsole(ws), ...commands, ...board } },
+    boards: { pi: { "remote-cmd": ECHO_CONSOLE, ...commands, ...board } },
     ...parts,
   });
   return { ws, ...lab, power: () => ws.read("lab/power").split("\n").slice(0, -1) };
@@ -147,7 +147,7 @@ test("a board that is renamed while held gets no second holder, and its old name
 
 test.each(["SIGTERM", "SIGKILL"] as const)("after %s no console is left, and a new server is free", async (signal) => {
   const ws = workspace();
-  const boards = { pi: { "remote-cmd": `trap '' HUP TERM; sleep 1000 & echo pids $$ $! end; wait # ${ws.root}` } };
+  const boards = { pi: { "remote-cmd": `trap '' HUP TERM; sleep 1000 & echo pids $$ $! end; wait` } };
   const first = await startLab(ws, { boards });
   const holder = await first.hold("pi@ann");
   const [, ...pids] = await holder.stdout.waitFor(/pids (\d+) (\d+) end/);

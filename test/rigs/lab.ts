@@ -2,8 +2,8 @@ import { stringify } from "yaml";
 import { sshConfig, sshKey } from "./sshd.js";
 import type { Options, Workspace } from "./workspace.js";
 
-/** A console that says when it is up and then repeats every byte. `name` keeps its machine-wide lock apart. */
-export const echoConsole = (ws: Workspace, name = "") => `stty raw -echo; echo up; exec cat # ${ws.root} ${name}`;
+/** A console that says when it is up and then repeats every byte. */
+export const ECHO_CONSOLE = "stty raw -echo; echo up; exec cat";
 
 /**
  * Starts novaboot-lab on a free port of loopback, with its config in `lab/`. The admin `ann` and the user `bob` reach

@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { echoConsole, startLab } from "../../../test/rigs/lab.js";
+import { ECHO_CONSOLE, startLab } from "../../../test/rigs/lab.js";
 import { namespace } from "../../../test/rigs/namespace.js";
 import type { Running } from "../../../test/rigs/running.js";
 import { sshd } from "../../../test/rigs/sshd.js";
@@ -14,7 +14,7 @@ async function throughSshd(ws: Workspace): Promise<Running> {
   const flags = ["-D", "-e", "-f", `${ws.root}/ssh/${host}.conf`, "-o", "ListenAddress=127.0.0.1:2222"];
   await ws.spawn(["/usr/sbin/sshd", ...flags], { within }).stderr.waitFor("Server listening");
   const ssh = `ssh -tt -p 2222 -o HostName=127.0.0.1 -o ProxyCommand=none ${host}`.split(" ");
-  return ws.spawn([...ssh, echoConsole(ws)], { within, stdin: { open: true } });
+  return ws.spawn([...ssh, ECHO_CONSOLE], { within, stdin: { open: true } });
 }
 
 function roundTrip(ssh: Running): Promise<number> {
@@ -25,7 +25,7 @@ function roundTrip(ssh: Running): Promise<number> {
 }
 
 export async function keystroke(ws: Workspace): Promise<Figure[]> {
-  const lab = await startLab(ws, { boards: { pi: { "remote-cmd": echoConsole(ws) } } });
+  const lab = await startLab(ws, { boards: { pi: { "remote-cmd": ECHO_CONSOLE } } });
   const clients = [await lab.hold("-tt pi@bob"), await throughSshd(ws)];
   for (const { stdout } of clients) await stdout.waitFor("up\n");
   const trials = clients.map((ssh) => () => roundTrip(ssh));

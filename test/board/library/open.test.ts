@@ -73,7 +73,7 @@ test("misuse is told apart, and close ends a call that still runs", async () => 
 
 test("the watchdog ends a silent wait, and the reports have the steps and the verdict", async () => {
   const ws = workspace();
-  const board = await open(ws, { options: { remoteCmd: `cat; : ${ws.root}`, idleTimeout: 0.1, events: "events" } });
+  const board = await open(ws, { options: { remoteCmd: "cat", idleTimeout: 0.1, events: "events" } });
   await expect(board.console.expect("never")).rejects.toThrow("after 0.1 s waiting for any output from the target");
   await expect(board.host.run("exit 2")).rejects.toMatchObject({ kind: "lab", programStatus: 2 });
   await board.close();
@@ -98,7 +98,7 @@ test.each(["board", "call"])("a wait that the %s's signal ends is reported as in
   const ws = workspace();
   const controller = new AbortController();
   const signalOf = (owner: string) => (owner === whose ? controller.signal : undefined);
-  const options = { remoteCmd: `cat; : ${ws.root}`, events: "events" };
+  const options = { remoteCmd: "cat", events: "events" };
   const board = await open(ws, { options, signal: signalOf("board") });
   const waiting = board.console.expect("never", { signal: signalOf("call") }).catch((error) => error);
   controller.abort();
@@ -110,7 +110,7 @@ test.each(["board", "call"])("a wait that the %s's signal ends is reported as in
 
 test("a listener's error ends the calls, and close gives the board up all the same", async () => {
   const ws = workspace();
-  const options = { remoteCmd: `cat; : ${ws.root}` };
+  const options = { remoteCmd: "cat" };
   const slip = new Error("a slip in the listener");
   const onEvent: OpenOptions["onEvent"] = (event) => {
     if (event.type === "console" || (event.type === "phase" && event.name === "close")) throw slip;
