@@ -71,6 +71,9 @@ describe("failures", () => {
     ["Kernel panic - not syncing: x\\n---[ end\\n", ["--exiton=---[ end"], 0],
     ["Linux version 6.1.0\\nLinux version 6.1.0\\nLinux version 6.1.0\\n", ["--exiton=login"], 1],
     ["WARNING: CPU: 0 PID: 1\\n", ["--exiton=login", "--kernel-check=warning"], 1],
+    ["WARNING: CPU: 0\\n---[ end trace 0 ]---\\nlogin", ["--exiton=login", "--kernel-check=warning"], 1],
+    ["WARNING: CPU: 0\\n---[ end trace 0 ]---\\n", ["--exiton=end trace", "--kernel-check=warning"], 0],
+    ["\\n---[ end trace 0 ]---\\nOops: 2\\nRIP: bad\\n", ["--exiton=RIP", "--kernel-check=oops"], 0],
     ["Oops: 0002\\n", ["--exiton=login", "--kernel-check=oops"], 1],
   ])("%s with %j gives %i", async (text, more, status) => {
     expect((await talk(`printf '${text}'; ${STAY}`, more)).status).toBe(status);

@@ -20,6 +20,11 @@ export function faultPatterns(check: KernelCheck): Pattern[] {
   return Object.values(FAULTS).slice(0, strictness).map(wholeLine);
 }
 
+export const isPanic = (line: string): boolean => FAULTS.panic.test(line);
+
+/** The last line of an oops or a warning, after which the kernel may go on. */
+export const traceEnd = (): Pattern => wholeLine(/---\[ end trace /);
+
 /** What Linux prints as it restarts the machine. */
 export const RESTARTING = /reboot: Restarting system|sysrq: Resetting/;
 

@@ -116,9 +116,12 @@ export class Supervisor {
   }
 
   #lookForActions(text: string, offset: number, byKernel: boolean): void {
+    const fault = byKernel ? this.#kernel?.look(text, offset) : undefined;
+    if (fault) this.#raise(fault, "--kernel-check=none lets a run go on after this");
     this.#actions.push(text, offset);
     for (let hit = this.#actions.next(); hit && !this.#exited; hit = this.#actions.next()) {
       if (this.#failonHit && this.#failonHit.start <= hit.start) break;
+      if (this.#kernel && this.#kernel.afterTrace <= hit.start) break;
       const pattern = this.#actions.patterns[hit.index];
       const rule = this.#rules.find(({ patterns }) => pattern && patterns.includes(pattern));
       const reaction = rule ? rule.react(hit) : { exit: true };
@@ -127,8 +130,6 @@ export class Supervisor {
       else this.#finish(offset + (text.indexOf("\n", Math.max(0, hit.end - 1 - offset)) + 1 || text.length));
       this.#rearm();
     }
-    const fault = byKernel ? this.#kernel?.look(text, offset) : undefined;
-    if (fault) this.#raise(fault, "--kernel-check=none lets a run go on after this");
   }
 
   #rearm(): void {
