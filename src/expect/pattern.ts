@@ -45,6 +45,9 @@ const LONGEST_REGEX = 1024;
 
 /** A regex in Perl's syntax, from an option or a script. */
 export function perlRegex(source: string): Pattern {
+  if (source === "") {
+    throw new UsageError("an empty regular expression would match at once", { hint: "give the text to wait for" });
+  }
   if (source.length > LONGEST_REGEX) {
     const message = `the regular expression '${source.slice(0, 40)}...' has more than ${LONGEST_REGEX} characters`;
     throw new UsageError(message, { hint: "split it into several" });

@@ -103,6 +103,10 @@ test("a regex that V8 might fail to compile is refused at once", () => {
   expect(() => perlRegex("$".repeat(4000))).toThrow("has more than 1024 characters");
 });
 
+test("an empty regex, which would match at once, is refused", () => {
+  expect(() => perlRegex("")).toThrow(UsageError);
+});
+
 test("a leading .* finds what it would without its short cut", () => {
   const source = fc.constantFrom(".*a", ".+b", ".*?a", ".+?b|c", ".*(a)\\n");
   fc.assert(
