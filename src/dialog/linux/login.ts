@@ -25,6 +25,8 @@ export const LOSSY_HINT = "slow the typing down with --send-delay=2ms";
 const WINDOW = 4096;
 /** A name that lost a character is refused too, so one refusal proves nothing. Three lock many accounts. */
 const MOST_REFUSALS = 2;
+/** For refusals that do not show as one: an account with no shell, or a password that is asked with no name. */
+const MOST_LOGINS = 12;
 const MOST_SETUPS = 12;
 
 /** The way from whatever a booting or running Linux shows to a shell that knows the functions of setup.sh. */
@@ -43,6 +45,7 @@ export class Login {
   #probes = 0;
   #setups = 0;
   #refusals = 0;
+  #logins = 0;
 
   /** `awake`: Linux runs already, so a key cannot stop a bootloader's countdown. */
   constructor(
@@ -96,8 +99,11 @@ export class Login {
     const at = this.#raw.search(/Login incorrect|Login timed out|login: timed out/);
     if (at < 0) return;
     const { user, password } = this.account;
-    if (this.#stage === "password" && ++this.#refusals >= MOST_REFUSALS) {
-      const hint = `${password === undefined ? "give its" : "check --login, and the"} password in NOVABOOT_PASSWORD`;
+    const unasked = this.#stage === "named" && this.#raw.startsWith("Login incorrect", at);
+    if ((this.#stage === "password" || unasked) && ++this.#refusals >= MOST_REFUSALS) {
+      const hint = unasked
+        ? "it asked for no password: the account may be locked, or this terminal not in /etc/securetty"
+        : `${password === undefined ? "give its" : "check --login, and the"} password in NOVABOOT_PASSWORD`;
       throw new TargetError(`the target refused the login of ${user}`, { hint, tail: this.session.tail() });
     }
     [this.#raw, this.#stage] = [this.#raw.slice(at + "Login:".length), "fresh"];
@@ -105,6 +111,11 @@ export class Login {
 
   async #answer(cue: Cue["kind"] | "silence", id: string): Promise<void> {
     const { user, password } = this.account;
+    const begins = cue === "login" || (cue === "password" && this.#stage !== "named");
+    if (begins && ++this.#logins > MOST_LOGINS) {
+      const hint = `check the password in NOVABOOT_PASSWORD, and that ${user} has a shell`;
+      throw new TargetError("the target keeps asking for a login", { hint, tail: this.session.tail() });
+    }
     this.prodded ||= cue === "silence";
     if (cue === "prompt") this.marks.announce(id, "probe");
     else this.marks.giveUp();

@@ -61,6 +61,24 @@ test.each([
   expect(line.ws.read("attempts")).toBe(`root:${password ?? ""}\n`.repeat(2));
 });
 
+test("a name that is refused with no question for a password counts too", async () => {
+  const locked = "while printf 'login: '; read -r name; do echo $name >>attempts; echo 'Login incorrect'; done";
+  const ws = workspace();
+  await expect((await shellConsole(ws, locked)).logIn()).rejects.toMatchObject({
+    message: "the target refused the login of root",
+    hint: expect.stringContaining("locked"),
+  });
+  expect(ws.read("attempts")).toBe("root\nroot\n");
+});
+
+test("a password that is asked with no name, as by sulogin, is not tried for ever", async () => {
+  const program = "while printf '(or press Control-D to continue): '; read -r _; do echo 'Login incorrect'; done";
+  await expect((await shellConsole(workspace(), program)).logIn()).rejects.toMatchObject({
+    message: "the target keeps asking for a login",
+    tail: expect.stringContaining("Login incorrect"),
+  });
+});
+
 test("a shell that has logged out is logged in again, and the command runs once", async () => {
   const line = await getty();
   const shell = await line.logIn({ password: "s3cret" });
