@@ -54,6 +54,8 @@ export class UbootShell {
       // A comment would swallow what follows it on its line.
       const apart = typeof command === "string" && /(?:^|[\s;])#/.test(last);
       if (apart) output += await line.exchange(last, deadline);
+      // A line that U-Boot gives up on leaves `$?` as it was.
+      if (apart && GAVE_UP.test(output)) return { status: 1, output };
       const ends = (recent: string): boolean => STATUS.test(recent) || GAVE_UP.test(recent);
       const asking = apart ? ASK_STATUS : `${last}${/(?<!\\);$/.test(last) ? "" : ";"} ${ASK_STATUS}`;
       output += await line.exchange(asking, deadline, { ends });

@@ -50,6 +50,8 @@ test("commands give their output and status", async () => {
   expect(await uboot.run("mw.b 41000000 0 4; crc32 41000000 4")).toMatch(/==> 2144df1c\n$/);
   expect(await uboot.tryRun("false")).toEqual({ status: 1, output: "" });
   expect(await uboot.tryRun("echo a | b")).toEqual({ status: 1, output: "syntax error\n" });
+  await uboot.run("true");
+  expect(await uboot.tryRun("echo a | b # remark")).toEqual({ status: 1, output: "syntax error\n" });
   await expect(uboot.run("nope")).rejects.toMatchObject({ programStatus: 1, tail: expect.stringContaining("Unknown") });
   await expect(uboot.run(" ")).rejects.toThrow("empty command");
   await expect(uboot.run(["echo", "a\nreset"])).rejects.toThrow("control character 0x0a");
