@@ -65,11 +65,15 @@ export class Events {
 
   /** From now on this password is masked in notes, commands and failures. */
   keepSecret(secret: string): void {
-    if (secret !== "") this.#secrets.add(secret).add(encodeURIComponent(secret));
+    if (secret === "") return;
+    // Through a Buffer, since encodeURIComponent throws at a byte that is not UTF-8.
+    this.#secrets.add(secret).add(encodeURIComponent(Buffer.from(secret).toString()));
   }
 
   mask(text: string): string {
-    return [...this.#secrets].reduce((rest, secret) => rest.replaceAll(secret, "***"), text);
+    // The longest first, since one may hold another.
+    const secrets = [...this.#secrets].sort((a, b) => b.length - a.length);
+    return secrets.reduce((rest, secret) => rest.replaceAll(secret, "***"), text);
   }
 
   /** The same verdict or event, with the words of its failure masked. */
