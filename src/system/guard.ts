@@ -1,4 +1,5 @@
 import type { SpawnOptions } from "node:child_process";
+import { argvOf } from "./programs.js";
 import { spawnChild } from "./spawn.js";
 
 /** A shell in a session of its own that runs a script once we have died, however we did. */
@@ -15,7 +16,8 @@ export async function leaveGuard(
   args: readonly string[],
   options: Pick<SpawnOptions, "cwd" | "env"> = {},
 ): Promise<Guard> {
-  const { child, exited } = await spawnChild(["/bin/sh", "-c", `read -r _; ${script}`, "sh", ...args], {
+  const argv = argvOf(["/bin/sh", "-c", `read -r _; ${script}`, "sh", ...args], {}, {});
+  const { child, exited } = await spawnChild(argv, {
     cwd: "/",
     ...options,
     detached: true,

@@ -24,7 +24,7 @@ export async function removeLater(scope: Scope, path: string): Promise<void> {
   const guard = await leaveGuard('rm -rf -- "$1" || { sleep 1; rm -rf -- "$1"; }', [path]);
   scope.defer(async () => {
     try {
-      rmSync(path, { recursive: true, force: true });
+      rmSync(encode(path), { recursive: true, force: true });
     } finally {
       await guard.dismiss();
     }
