@@ -1,5 +1,6 @@
 import type { Context } from "../../core/context.js";
 import { UsageError } from "../../core/errors.js";
+import { nearest } from "../../core/suggest.js";
 import { PASSED, type Verdict } from "../../core/verdict.js";
 import { newController, onAbort } from "../../core/wait.js";
 import type { Settings } from "../../options/settings.js";
@@ -23,8 +24,30 @@ type Opening = OpenOptions & Required<Pick<OpenOptions, "cwd" | "env">>;
 const BOOT = 10;
 const KEY = 40;
 
+const KEYS: readonly (keyof OpenOptions)[] = [
+  "script",
+  "target",
+  "options",
+  "args",
+  "cwd",
+  "env",
+  "timeout",
+  "signal",
+  "onEvent",
+];
+
+/** With a misspelt `target`, the tests would run on another board. */
+function checkKeys(options: Opening): void {
+  const odd = Object.keys(options).find((key) => !KEYS.some((known) => known === key));
+  if (odd === undefined) return;
+  const near = nearest(odd, KEYS);
+  const hint = near ? `did you mean ${near}?` : "the options of the command line go into `options`";
+  throw new UsageError(`openBoard knows no ${odd}`, { hint });
+}
+
 /** Builds the script's files and takes the board, without resetting it. */
 export async function open(options: Opening, startReports: StartReports): Promise<Board> {
+  checkKeys(options);
   checkTimeout(options.timeout);
   const life = newController();
   const context = newContext({ signal: life.signal, env: options.env });

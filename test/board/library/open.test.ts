@@ -90,6 +90,7 @@ test("options that open no board are refused", async () => {
   const { dir: cwd, env } = workspace();
   await expect(openBoard({ cwd, env })).rejects.toThrow("these options open no board");
   await expect(openBoard({ cwd, env, options: { serail: "x" } })).rejects.toThrow("unknown option serail");
+  await expect(openBoard({ cwd, env, taget: "pi" })).rejects.toMatchObject({ hint: "did you mean target?" });
 });
 
 const lastEvent = (ws: Workspace) => JSON.parse(ws.read("events").trim().split("\n").at(-1) ?? "");
