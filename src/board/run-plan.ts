@@ -6,6 +6,7 @@ import { describeEquipment, type Equipment } from "../drivers/equipment.js";
 import { type QemuChoice, qemuChoice } from "../drivers/qemu/command.js";
 import { type Pattern, perlRegex } from "../expect/pattern.js";
 import type { Request } from "../request/request.js";
+import { parseDestination } from "../system/ssh-destination.js";
 import { untimed } from "./gdb/halt.js";
 import { cannot, checkPower } from "./lacks.js";
 
@@ -40,6 +41,7 @@ export function planRun(request: Request): RunPlan {
   const { settings, jobs, env } = request;
   const equipment = describeEquipment(settings, request.task === "dry-run" ? undefined : env, request.cwd);
   checkPower(request, equipment);
+  for (const server of [settings.ssh, settings.via]) if (server) parseDestination(server);
   const qemu = settings.qemu === undefined ? undefined : qemuChoice(settings);
   const hasConsole = Boolean(qemu ?? equipment.console ?? settings.ssh);
   const options = settings.rules ?? [];
@@ -64,5 +66,9 @@ export function planRun(request: Request): RunPlan {
     kernelCheck: settings.kernelCheck ?? "panic",
   };
   const rawRules = options.flatMap(({ kind, value }) => (kind === "expect-raw" ? value : []));
+  const checks = [steps, lookout.exiton, rawRules].flat();
+  if (settings.repeat && checks.length === 0 && !settings.exitWhenServed) {
+    warnings.push("--repeat cannot tell whether a boot gets anywhere; give the script a step or an EXITON");
+  }
   return { equipment, qemu, hasConsole, lookout, rawRules, steps, warnings };
 }

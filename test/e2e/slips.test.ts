@@ -8,6 +8,8 @@ test.each([
   ["dir", 2, "dir: it is a directory"],
   ["s --qemu=true --no-interaction --exiton=login:", 0, "warning: --exiton does nothing with --no-interaction"],
   ["s --qemu=true --exiton-timeout=5", 0, "warning: --exiton-timeout does nothing without --exiton"],
+  ["s --qemu=true --repeat=2", 0, "warning: --repeat cannot tell whether a boot gets anywhere"],
+  ["s --ssh=pi@lab:2222 --dry-run", 2, "write ssh://pi@lab:2222"],
   ["s --qemu=true --timestamps", 0, "warning: --timestamps does nothing without --log"],
   ["--attach --remote-cmd=true --exec=false", 2, "write --no-script --no-reset --no-uboot in place of --attach"],
   ["s --reset-cmd=true --exiton=login:", 0, "warning: --exiton does nothing without a console"],
