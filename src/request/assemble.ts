@@ -11,6 +11,7 @@ import { explain } from "./explain.js";
 import { idleWarnings } from "./idle.js";
 import { checkBuildDir, jobOf, readScripts } from "./jobs.js";
 import { type Layers, mergeLayers, withAbsolutePaths } from "./layers.js";
+import { checkReportFiles } from "./overwrite.js";
 import type { Job, Request, Task } from "./request.js";
 import type { AskServer } from "./server.js";
 import type { Source } from "./sources.js";
@@ -49,6 +50,7 @@ export async function assemble(context: Context, ground: Groundwork): Promise<Re
     const settings = withImplied(named, jobs, config, ground.target);
     checkConflicts({ task: ground.task, settings, merged, jobs, terminal });
     if (!LOCAL.includes(ground.task)) jobs.forEach(checkBuildDir);
+    checkReportFiles(settings, jobs, cwd);
     return { merged, settings, jobs };
   };
 

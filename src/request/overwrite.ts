@@ -2,7 +2,10 @@ import { absolute } from "../config/paths.js";
 import { UsageError } from "../core/errors.js";
 import { decodeFile } from "../core/text.js";
 import type { Guess } from "../options/normalise.js";
-import { headOf } from "../system/files.js";
+import type { Settings } from "../options/settings.js";
+import { hasOurShebang } from "../script/read.js";
+import { headOf, statOf } from "../system/files.js";
+import type { Job } from "./request.js";
 
 /** The start of a regular file, if that is text; else "". */
 export function textHead(path: string, size = 8192): string {
@@ -16,6 +19,26 @@ export function checkGuesses(guesses: readonly Guess[], directories: readonly st
     if (!directories.some((directory) => textHead(absolute(directory, value)))) continue;
     throw new UsageError(`--${option.name} would overwrite the text file ${value}`, {
       hint: `write --${option.name}=${value} if you mean that; if it is the script, write --${option.name} -- ${value}`,
+    });
+  }
+}
+
+const inputsOf = ({ script, buildDir }: Job, cwd: string): string[] => [
+  ...(script.file === undefined ? [] : [absolute(cwd, script.file)]),
+  ...script.modules.map(({ name }) => absolute(buildDir, name)),
+];
+
+/** A report empties its file first. In `novaboot --log myos` that is a script, though not one of the run. */
+export function checkReportFiles(settings: Settings, jobs: readonly Job[], cwd: string): void {
+  for (const name of ["events", "log", "junit", "html"] as const) {
+    const path = settings[name];
+    const old = path && statOf(path);
+    if (!old || !old.isFile()) continue;
+    const inputs = jobs.flatMap((job) => inputsOf(job, cwd)).map(statOf);
+    const isInput = inputs.some((input) => input?.ino === old.ino && input.dev === old.dev);
+    if (!isInput && !hasOurShebang(textHead(path))) continue;
+    throw new UsageError(`--${name} would overwrite ${path}, which is a script or module`, {
+      hint: `name another file, as in --${name}=FILE`,
     });
   }
 }

@@ -19,12 +19,14 @@ export function scriptText(bytes: Uint8Array, file: string): string {
 export const readScript = (path: string): string =>
   scriptText(readLimited(path, "script", MAX_SCRIPT_BYTES, NO_SCRIPT), path);
 
+export const hasOurShebang = (text: string): boolean => /^#![^\n]*\bnovaboot\b/.test(text.slice(0, 4096));
+
 /** Whether this is a regular file whose shebang names novaboot, or that parses as a script that is not empty. */
 export function looksLikeScript(path: string): boolean {
   try {
     if (!statSync(encode(path)).isFile()) return false;
     const text = readScript(path);
-    if (/^#![^\n]*\bnovaboot\b/.test(text.slice(0, 4096))) return true;
+    if (hasOurShebang(text)) return true;
     const lines = logicalLines(text, path);
     parseLines(lines);
     return lines.length > 0;

@@ -31,3 +31,11 @@ test("a report that cannot be opened stops the run before it starts; a full disk
     stderr: expect.stringContaining("cannot write the HTML report /dev/full: no space left on device"),
   });
 });
+
+test.each(["s --log=s", "s --junit=./k", "--html myos"])("%s costs no script or module", async (words) => {
+  const files = { s: "load k\n", k: "kernel", myos: "#!/usr/bin/env novaboot\nload k\n" };
+  const ws = workspace(files);
+  const { status, stderr } = await ws.run([...words.split(" "), "--gen-only"]);
+  expect([status, stderr]).toEqual([2, expect.stringContaining("would overwrite")]);
+  expect(Object.keys(files).map(ws.read)).toEqual(Object.values(files));
+});
