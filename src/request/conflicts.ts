@@ -84,9 +84,12 @@ function checkRules({ settings: { rules = [] } }: Situation): void {
   }
 }
 
+const asksForCommands = (merged: readonly Assignment[]): boolean =>
+  merged.some(({ option, origin }) => option.name === "exec" && origin === COMMAND_LINE);
+
 /** Status 0 would say that the commands have passed. */
 function checkNoCommands({ task, merged }: Situation): void {
-  if (!merged.some(({ option, origin }) => option.name === "exec" && origin === COMMAND_LINE)) return;
+  if (!asksForCommands(merged)) return;
   refuse(
     `--${task} and --exec cannot be used together`,
     `for a Linux that runs already, write --no-script --no-reset --no-uboot in place of --${task}`,
@@ -98,7 +101,8 @@ function checkTerminal({ settings, terminal }: Situation): void {
   refuse("--interactive needs a terminal on stdin", "leave it out: piped input reaches the target without it");
 }
 
-function checkBoot({ settings, jobs }: Situation): void {
+function checkBoot(situation: Situation): void {
+  const { settings, jobs } = situation;
   for (const [option, needed, hint] of NEEDS) {
     if (given(settings, [option]).length > given(settings, needed).length)
       refuse(`--${option} needs --${needed[0]}`, hint);
@@ -113,12 +117,12 @@ function checkBoot({ settings, jobs }: Situation): void {
   if (hasConsole(settings)) return;
   const [talking] = given(settings, ["reset-send", ...(settings.ubootScript === undefined ? ["uboot"] : [])]);
   if (talking) refuse(`--${talking} needs a console`, A_CONSOLE);
-  checkSteps(settings, jobs);
+  checkSteps(situation);
 }
 
 /** Steps need a console, unless only an image is asked for. */
-function checkSteps(settings: Settings, jobs: readonly Job[]): void {
+function checkSteps({ settings, merged, jobs }: Situation): void {
   const step = jobs.flatMap(({ script }) => script.steps)[0];
-  if (!step || hasConsole(settings) || settings.genOnly || settings.iso !== undefined) return;
+  if (!step || (settings.iso !== undefined && !asksForCommands(merged))) return;
   refuse(`the step "${step.kind}" needs a console`, `${A_CONSOLE}; or add --gen-only`, { place: step.place });
 }

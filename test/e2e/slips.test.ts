@@ -14,6 +14,7 @@ test.each([
   ["--attach --remote-cmd=true --exec=false", 2, "write --no-script --no-reset --no-uboot in place of --attach"],
   ["s --reset-cmd=true --exiton=login:", 0, "warning: --exiton does nothing without a console"],
   ["s -c c.yaml", 2, "unknown target 'gone' in the config's default target"],
+  ["s --iso --exec=false", 2, 'the step "exec" needs a console'],
   ["--dump-config yaml", 2, "write --dump-config=yaml"],
 ])("novaboot %s gives %i and says: %s", async (words, expected, text) => {
   const { status, stderr } = await workspace(files).run(words.split(" "));
