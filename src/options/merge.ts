@@ -1,3 +1,4 @@
+import { UsageError } from "../core/errors.js";
 import { type Assignment, isRepeatable } from "./assignment.js";
 import type { RuleSetting, Settings } from "./settings.js";
 import { keyOf } from "./table.js";
@@ -22,12 +23,14 @@ export function merge(assignments: readonly Assignment[]): Assignment[] {
 /** Perl's Expect takes `-re` before a pattern, and users pass it as `--exiton -re --exiton REGEX`. */
 function withExpectFlags(merged: readonly Assignment[]): { key: string; assignment: Assignment }[] {
   let regexNext = false;
-  return merged.flatMap((assignment) => {
+  const keyed = merged.flatMap((assignment) => {
     if (assignment.option.name !== "exiton") return { key: keyOf(assignment.option.name), assignment };
     const key = regexNext ? "exitonRe" : "exiton";
     regexNext = !regexNext && assignment.value === "-re";
     return regexNext ? [] : { key, assignment };
   });
+  if (regexNext) throw new UsageError("--exiton -re has no pattern after it", { hint: "write --exiton-re=REGEX" });
+  return keyed;
 }
 
 /** The settings that merged assignments make. */

@@ -15,6 +15,7 @@ test.each([
   ["s --reset-cmd=true --exiton=login:", 0, "warning: --exiton does nothing without a console"],
   ["s -c c.yaml", 2, "unknown target 'gone' in the config's default target"],
   ["s --iso --exec=false", 2, 'the step "exec" needs a console'],
+  ["s --qemu=true --exiton -re", 2, "--exiton -re has no pattern after it"],
   ["--dump-config yaml", 2, "write --dump-config=yaml"],
 ])("novaboot %s gives %i and says: %s", async (words, expected, text) => {
   const { status, stderr } = await workspace(files).run(words.split(" "));
