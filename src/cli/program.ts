@@ -1,5 +1,5 @@
 import type { Context } from "../core/context.js";
-import { InterruptError } from "../core/errors.js";
+import { codeOf, InterruptError, UsageError } from "../core/errors.js";
 import { Events } from "../core/events.js";
 import { PASSED, type Verdict, verdictOf } from "../core/verdict.js";
 import { after, deferred, newController, sleep } from "../core/wait.js";
@@ -66,6 +66,12 @@ function lateReports(events: Events, finishers: (() => void)[]): Program["report
   };
 }
 
+/** Anything that resolves a path may be the one to find that a clean-up has removed the user's directory. */
+function explained(cause: unknown): unknown {
+  if (codeOf(cause) !== "ENOENT" || (cause as NodeJS.ErrnoException).syscall !== "uv_cwd") return cause;
+  return new UsageError("the working directory is gone", { hint: 'if it was made anew, run: cd "$PWD"', cause });
+}
+
 /** Runs a program: its signals, its clean-up, its last words and its exit status. */
 export async function runProgram(name: string, main: Main): Promise<never> {
   hidePassword(name, process.argv.slice(2));
@@ -86,7 +92,7 @@ export async function runProgram(name: string, main: Main): Promise<never> {
     else signal.throwIfAborted();
   } catch (error) {
     // Ctrl-C reaches our children too, and their failure is not the news.
-    verdict = verdictOf(signal.aborted ? signal.reason : error, program);
+    verdict = verdictOf(signal.aborted ? signal.reason : explained(error), program);
   }
   const abortHeeded = signal.aborted && !user.stdout.broken;
   const alsoFailed = (error: unknown): void => {

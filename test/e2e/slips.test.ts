@@ -26,3 +26,8 @@ test("--quiet drops the announcements before an early error too", async () => {
   const { stderr } = await workspace(files).run(["s", "-c", "c.yaml", "--quiet"]);
   expect(stderr).toMatch(/^novaboot: unknown target/);
 });
+
+test("a working directory that was removed is no internal error", async () => {
+  const { status, stderr } = await workspace().exec(["sh", "-c", "mkdir d && cd d && rmdir ../d && novaboot s"]);
+  expect([status, stderr]).toEqual([2, expect.stringContaining("the working directory is gone")]);
+});
