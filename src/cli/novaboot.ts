@@ -11,27 +11,33 @@ void runProgram("novaboot", async (program) => {
   const { context, args: argv } = program;
   const logins = new LabLogins(context);
   const cwd = process.cwd();
-  let watching = false;
+  let known: Settings = {};
+  let askedServer = false;
   let undisplayed: Settings | undefined;
   const make = (): Promise<Request> =>
     makeRequest(context, {
       argv,
       cwd,
       stdin: { isTerminal: stdinIsTerminal(), read: (limit) => readStdin(limit, context.signal) },
-      askServer: logins.askServer,
+      askServer(...args) {
+        askedServer = true;
+        return logins.askServer(...args);
+      },
       onCommandLine(own) {
         undisplayed = own;
       },
       onSettings(early) {
         undisplayed = undefined;
-        watching = watches(early);
+        known = early;
         program.display({ ...early, execMode: early.exec !== undefined });
       },
     });
   const request = await make().catch(async (error: unknown) => {
     if (undisplayed) program.display(undisplayed);
-    if (!watching) throw error;
-    return (await import("../board/watch/first-request.js")).awaitRepair(context, cwd, error, make);
+    if (watches(known)) return (await import("../board/watch/first-request.js")).awaitRepair(context, cwd, error, make);
+    // The server is asked last: the request was sound, and the run has failed.
+    if (askedServer) await program.report(known);
+    throw error;
   });
   const { settings, text } = request;
   program.passStatus = settings.passStatus ?? false;

@@ -39,3 +39,10 @@ test.each(["s --log=s", "s --junit=./k", "--html myos"])("%s costs no script or 
   expect([status, stderr]).toEqual([2, expect.stringContaining("would overwrite")]);
   expect(Object.keys(files).map(ws.read)).toEqual(Object.values(files));
 });
+
+test("a lab server that cannot be reached is in the report, in place of the last run", async () => {
+  const ws = workspace({ "bin/ssh": "#!/bin/sh\nexit 255\n", j: "<passed/>" });
+  const env = { PATH: `${ws.path("bin")}:${ws.env.PATH}` };
+  expect(await ws.run(["/dev/null", "--ssh=board@lab.invalid", "--junit=j"], { env })).toMatchObject({ status: 125 });
+  expect(await xpath(ws, "j", "string(//error/@type)")).toBe("lab");
+});
