@@ -51,3 +51,9 @@ export function defaultScalars(): Scalars {
 }
 
 export const perlName = (key: string): string => key.replaceAll("-", "_");
+
+const AMT_PASSWORD = /(\bamt\W{1,9}[^\s:@]{0,99}:)([^\s"']\S{0,99})(?=@)/g;
+
+/** A config's lines for errors to show. A password keeps its length, so that columns stay right. */
+export const shownLines = (text: string): string[] =>
+  text.replace(AMT_PASSWORD, (_, before: string, password: string) => before + "*".repeat(password.length)).split("\n");

@@ -1,5 +1,6 @@
 import { pathToFileURL } from "node:url";
 import { type Place, reasonOf, UsageError } from "../core/errors.js";
+import { shownLines } from "./config.js";
 
 /** What a native config holds, before it is checked. */
 export interface Document {
@@ -13,7 +14,7 @@ export async function parseData(file: string, text: string, format: "yaml" | "js
   const { isNode, isScalar, LineCounter, parseDocument, visit } = await import("yaml");
   const { lineTooDeep, TOO_DEEP } = await import("../system/yaml-nesting.js");
   const lineCounter = new LineCounter();
-  const lines = text.split("\n");
+  const lines = shownLines(text);
   const placeAt = (offset: number): Place => {
     const { line, col } = lineCounter.linePos(offset);
     return { file, line, column: col, source: lines[line - 1] };
@@ -85,7 +86,7 @@ export async function importCode(file: string, text: string): Promise<Document> 
   } catch (cause) {
     const stack = cause instanceof Error ? (cause.stack ?? "").replaceAll(pathToFileURL(file).href, file) : "";
     const line = Number.parseInt(stack.split(`${file}:`, 2)[1] ?? "", 10) || undefined;
-    const place = { file, line, source: line ? text.split("\n")[line - 1] : undefined };
+    const place = { file, line, source: line ? shownLines(text)[line - 1] : undefined };
     throw new UsageError(`the config failed: ${reasonOf(cause).split("\n")[0]}`, { place, cause });
   }
 }

@@ -2,7 +2,15 @@ import { dirname } from "node:path";
 import type { Context } from "../core/context.js";
 import { NovabootError, UsageError } from "../core/errors.js";
 import { startPerl } from "../system/perl.js";
-import { type Config, defaultScalars, perlName, SCALAR_KEYS, type Scalars, type TargetDefinition } from "./config.js";
+import {
+  type Config,
+  defaultScalars,
+  perlName,
+  SCALAR_KEYS,
+  type Scalars,
+  shownLines,
+  type TargetDefinition,
+} from "./config.js";
 import { absolute } from "./paths.js";
 import program from "./perl-world.pl?raw";
 import { optionString } from "./targets.js";
@@ -76,7 +84,7 @@ function firstLineAndRest(message: string): [string, string] {
 function perlError(message: string, file: string, text: string): UsageError {
   const [first, tail] = firstLineAndRest(message);
   const line = Number.parseInt(message.split(` at ${file} line `, 2)[1] ?? "", 10) || undefined;
-  const place = { file, line, source: line ? text.split("\n")[line - 1] : undefined };
+  const place = { file, line, source: line ? shownLines(text)[line - 1] : undefined };
   const hint = /^[\w-]+:(\s|$)/m.test(text) ? "a config in YAML needs a name that ends in .yaml" : undefined;
   return new UsageError(first, { place, tail, hint });
 }

@@ -79,3 +79,13 @@ test.each(["SIGTERM", "SIGKILL"] as const)("a config that hangs is gone after %s
   expect(await run.exited).toBe(signal === "SIGTERM" ? 143 : 137);
   await until("no process is left", () => run.leftovers().length === 0);
 });
+
+test.each([
+  ["c.yaml", "targets:\n  b: --amt=admin:s3cret@pc.invalid --bogus\n"],
+  ["c.json", '{"targets": {"b": {"amt": "admin:s3cret@pc.invalid", "bogus": 1}}}'],
+  ["c.cjs", 'module.exports = { targets: { b: "--amt admin:s3cret@pc.invalid" }, bogus };'],
+  ["c", "$targets{b} = '--amt=:s3cret@pc.invalid'; die 'bogus';"],
+])("the line of %s that an error shows has no AMT password", async (name, text) => {
+  const { stderr } = await workspace({ [name]: text }).run(["-c", name, "-t", "b", "--dump"]);
+  expect(stderr).toContain(":******@pc.invalid");
+});
