@@ -32,8 +32,8 @@ const inputsOf = ({ script, buildDir }: Job, cwd: string): string[] => [
 export function checkReportFiles(settings: Settings, jobs: readonly Job[], cwd: string): void {
   for (const name of ["events", "log", "junit", "html"] as const) {
     const path = settings[name];
-    const old = path && statOf(path);
-    if (!old || !old.isFile()) continue;
+    const old = path ? statOf(path) : undefined;
+    if (!path || !old?.isFile()) continue;
     const inputs = jobs.flatMap((job) => inputsOf(job, cwd)).map(statOf);
     const isInput = inputs.some((input) => input?.ino === old.ino && input.dev === old.dev);
     if (!isInput && !hasOurShebang(textHead(path))) continue;
