@@ -43,6 +43,7 @@ void runProgram("novaboot", async (program) => {
   program.passStatus = settings.passStatus ?? false;
   program.display({
     ...settings,
+    attach: settings.attach && !settings.exiton && !settings.exitonRe && stdinIsTerminal(),
     execMode: text === undefined && settings.exec !== undefined && request.task === "boot",
   });
   if (text !== undefined) return context.events.print("stdout", encode(text));

@@ -44,8 +44,8 @@ export function meetUser(program: string, events: Events, lost: (error: Error) =
           stderr.reclaim();
         }),
   };
-  const display = ({ quiet, verbose, finalEol, execMode }: Display = options): void => {
-    Object.assign(options, { quiet, verbose, finalEol, execMode });
+  const display = ({ quiet, verbose, finalEol, execMode, interactive, attach }: Display = options): void => {
+    Object.assign(options, { quiet, verbose, finalEol, execMode, interactive, attach });
     const waiting = held ?? [];
     held = undefined;
     waiting.forEach(show);

@@ -31,3 +31,15 @@ test("a working directory that was removed is no internal error", async () => {
   const { status, stderr } = await workspace().exec(["sh", "-c", "mkdir d && cd d && rmdir ../d && novaboot s"]);
   expect([status, stderr]).toEqual([2, expect.stringContaining("the working directory is gone")]);
 });
+
+test.each([
+  ["/dev/null -i --remote-cmd='read key; ./board'", "6n"],
+  ["--attach --remote-cmd='read key; ./board'", "6n"],
+  ["--attach --exiton=asked --remote-cmd=./board", "6\x18"],
+])("with %s the terminal is asked for its cursor only if the answer reaches the target", async (words, code) => {
+  const ws = workspace({ board: "#!/bin/sh\nprintf '\\033[6nasked'\ncat\n" });
+  const { screen, type } = await ws.onTerminal(`novaboot ${words}`);
+  type("\r");
+  await screen.waitFor("asked");
+  expect(screen.text).toContain(`\x1b[${code}asked`);
+});
