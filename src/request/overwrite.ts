@@ -3,7 +3,7 @@ import { UsageError } from "../core/errors.js";
 import { decodeFile } from "../core/text.js";
 import type { Guess } from "../options/normalise.js";
 import type { Settings } from "../options/settings.js";
-import { hasOurShebang } from "../script/read.js";
+import { hasOurShebang, looksLikeScript } from "../script/read.js";
 import { headOf, statOf } from "../system/files.js";
 import type { Job } from "./request.js";
 
@@ -28,15 +28,21 @@ const inputsOf = ({ script, buildDir }: Job, cwd: string): string[] => [
   ...script.modules.map(({ name }) => absolute(buildDir, name)),
 ];
 
+/** Whether this regular file is a script or module of the jobs, under whatever name. */
+export function isInput(path: string, jobs: readonly Job[], cwd: string): boolean {
+  const file = statOf(path);
+  if (!file?.isFile()) return false;
+  const inputs = jobs.flatMap((job) => inputsOf(job, cwd)).map(statOf);
+  return inputs.some((input) => input?.ino === file.ino && input.dev === file.dev);
+}
+
 /** A report empties its file first. In `novaboot --log myos` that is a script, though not one of the run. */
 export function checkReportFiles(settings: Settings, jobs: readonly Job[], cwd: string): void {
+  const noneNamed = jobs.every(({ script }) => script.file === undefined);
+  const isScript = (path: string): boolean => (noneNamed ? looksLikeScript(path) : hasOurShebang(textHead(path)));
   for (const name of ["events", "log", "junit", "html"] as const) {
     const path = settings[name];
-    const old = path ? statOf(path) : undefined;
-    if (!path || !old?.isFile()) continue;
-    const inputs = jobs.flatMap((job) => inputsOf(job, cwd)).map(statOf);
-    const isInput = inputs.some((input) => input?.ino === old.ino && input.dev === old.dev);
-    if (!isInput && !hasOurShebang(textHead(path))) continue;
+    if (!path || !(isInput(path, jobs, cwd) || isScript(path))) continue;
     throw new UsageError(`--${name} would overwrite ${path}, which is a script or module`, {
       hint: `name another file, as in --${name}=FILE`,
     });

@@ -32,7 +32,7 @@ test("a report that cannot be opened stops the run before it starts; a full disk
   });
 });
 
-test.each(["s --log=s", "s --junit=./k", "--html myos"])("%s costs no script or module", async (words) => {
+test.each(["s --log=s", "s --junit=./k", "--html myos", "--log s"])("%s costs no script or module", async (words) => {
   const files = { s: "load k\n", k: "kernel", myos: "#!/usr/bin/env novaboot\nload k\n" };
   const ws = workspace(files);
   const { status, stderr } = await ws.run([...words.split(" "), "--gen-only"]);

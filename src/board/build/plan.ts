@@ -3,6 +3,7 @@ import { isolinuxPath } from "../../bootloader/isolinux.js";
 import { absolute } from "../../config/paths.js";
 import { UsageError } from "../../core/errors.js";
 import { checkBuildDir } from "../../request/jobs.js";
+import { isInput } from "../../request/overwrite.js";
 import type { Request } from "../../request/request.js";
 import { statOf } from "../../system/files.js";
 import { type Built, type Outputs, planOutputs } from "./outputs.js";
@@ -31,17 +32,11 @@ export const standInDirectory = ({ env }: Request): string => join(env.TMPDIR ||
 /** A slip such as `--iso=myos` must not cost the user a script or a kernel. */
 function refuseOverwriting(request: Request, { configs, iso }: Built): void {
   for (const path of [...configs.map((config) => config.path), ...(iso ? [iso] : [])]) {
-    const old = statOf(path);
-    if (!old?.isFile()) continue;
-    const inputs = [...scriptFiles(request), ...request.jobs.flatMap(moduleFiles)].map(statOf);
-    if (!inputs.some((input) => input?.ino === old.ino && input.dev === old.dev)) continue;
+    if (!isInput(path, request.jobs, request.cwd)) continue;
     const hint = "name another file to write";
     throw new UsageError(`${path} would be overwritten, but it is a script or module of this run`, { hint });
   }
 }
-
-const moduleFiles = ({ script, buildDir }: Request["jobs"][number]): string[] =>
-  script.modules.map(({ name }) => absolute(buildDir, name));
 
 export const scriptFiles = ({ jobs, cwd }: Request): string[] =>
   jobs.flatMap(({ script }) => (script.file === undefined ? [] : resolve(cwd, script.file)));
