@@ -123,6 +123,6 @@ function checkBoot(situation: Situation): void {
 /** Steps need a console, unless only an image is asked for. */
 function checkSteps({ settings, merged, jobs }: Situation): void {
   const step = jobs.flatMap(({ script }) => script.steps)[0];
-  if (!step || (settings.iso !== undefined && !asksForCommands(merged))) return;
+  if (!step || settings.genOnly || (settings.iso !== undefined && !asksForCommands(merged))) return;
   refuse(`the step "${step.kind}" needs a console`, `${A_CONSOLE}; or add --gen-only`, { place: step.place });
 }

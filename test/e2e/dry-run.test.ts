@@ -82,6 +82,10 @@ test.each([
   expect(plan).toEqual(await ws.run(["myos", "--quiet", ...args], { within: NO_NETWORK }));
 });
 
+test("steps need no console with --gen-only", async () => {
+  expect((await workspace({ s: "exec true\n" }).run(["s", "--gen-only", "--dry-run"])).status).toBe(0);
+});
+
 test("--gdb leaves the steps without a limit", async () => {
   const { stdout } = await workspace({ s: "load k\nexec:5s true\n", k: "k" }).run(["s", "--gdb", "--dry-run"]);
   expect(stdout).toMatch(/exec true$/m);
