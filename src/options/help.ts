@@ -7,7 +7,7 @@ export const SUMMARY = "Boots a freshly built OS in QEMU or on a real board.";
 
 export const SYNTAX = [
   "Options may stand before and after scripts. With no script, or with -, the script is read from stdin.",
-  "The last value of an option wins, unless it is repeatable. An empty value takes back an earlier one.",
+  "Unless an option is repeatable, its last value wins, and an empty text takes back an earlier one.",
   "A DURATION is seconds, or a number with ms, s, m or h.",
 ];
 
