@@ -26,6 +26,8 @@ export interface UbootLine {
   /** `command` is for the host's shell, whose output is what U-Boot gets. */
   readonly fromShell: boolean;
   readonly outputFile?: string;
+  /** A status other than 0 ends the run. */
+  readonly checked?: boolean;
   readonly timeoutMs?: number;
   readonly place?: Place;
 }

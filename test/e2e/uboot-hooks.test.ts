@@ -221,6 +221,26 @@ test("a hook fails with the reason", async () => {
   await call("release");
 });
 
+test("a U-Boot command that fails ends the flash script, and fails its hook", async () => {
+  const ws = workspace({ flash: "NO_BOOT=1\nuboot false || true\nuboot test 1 = 2\nuboot echo too far > saved\n" });
+  await writeHooks(ws, (await ubootBoard(ws)).args.join(" "), "--flash=flash");
+  const { start, call } = testPy(ws);
+  const { status, stderr } = await start("flash").done;
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/flash:3.*test 1 = 2.* failed with status 1/)]);
+  expect(ws.exists("saved")).toBe(false);
+  await call("release");
+});
+
+test("our own files are written anew, but none if one is the user's", async () => {
+  const ws = workspace();
+  await writeHooks(ws, "--remote-cmd=cat");
+  await writeHooks(ws, "--remote-cmd=cat");
+  ws.write("mine/u_boot_boardenv_my_board.py", "env__mine = True\n");
+  const { status, stderr } = await ws.exec(["novaboot-test", "uboot-hooks", "mine", "--target=my-board"]);
+  expect([status, stderr]).toEqual([2, expect.stringContaining("was not written by novaboot-test")]);
+  expect(ws.list("mine").map((name) => ws.read(`mine/${name}`))).toEqual(["env__mine = True\n"]);
+});
+
 test("a role gives the board type and the build directories", async () => {
   const ws = workspace();
   await writeHooks(ws, "--remote-cmd=cat");

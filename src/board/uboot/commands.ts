@@ -4,7 +4,7 @@ import { BuildError, NovabootError, reasonOf, UsageError } from "../../core/erro
 import type { UbootLine } from "../../core/script.js";
 import { decodeFile } from "../../core/text.js";
 import type { CommandLine } from "../../dialog/uboot/command-line.js";
-import { linesOf } from "../../dialog/uboot/shell.js";
+import { linesOf, requireSuccess } from "../../dialog/uboot/shell.js";
 import { complaintIn, named } from "../../dialog/uboot/texts.js";
 import { makeDirectories, writeWhole } from "../../system/temporary.js";
 import type { UbootPlan } from "./plan.js";
@@ -33,7 +33,7 @@ export async function expandCommand(
   return linesOf(text.replace(variable, (_, bare?: string, braced?: string) => values[bare ?? braced ?? ""] ?? ""));
 }
 
-/** Sends `--uboot-init` and the `uboot` lines. Their status is the user's business. */
+/** Sends `--uboot-init` and the `uboot` lines. Unless they are `checked`, their status is the user's business. */
 export async function runUserCommands(
   context: Context,
   line: CommandLine,
@@ -50,6 +50,7 @@ export async function runUserCommands(
         if (/^Unknown command/m.test(answer)) context.events.note("warning", `U-Boot: ${complaintIn(answer)}`);
         output += answer;
       }
+      if (command.checked && lines.length > 0) await requireSuccess(line, lines.join("\n"), output, context.signal);
       if (command.outputFile) save(context, resolve(plan.job.buildDir, command.outputFile), output);
     } catch (error) {
       throw error instanceof NovabootError ? error.add({ place: command.place }) : error;

@@ -34,12 +34,9 @@ export class UbootShell {
 
   /** Gives the output, and throws if the status is not 0. */
   async run(command: Command, options: UbootRunOptions = {}): Promise<string> {
-    const { status, output } = await this.tryRun(command, options);
-    if (status === 0) return output;
-    throw new TargetError(`U-Boot's command ${named(textOf(command))} failed with status ${status}`, {
-      programStatus: status,
-      tail: lastLines(output),
-    });
+    const result = await this.tryRun(command, options);
+    if (result.status === 0) return result.output;
+    throw failure(textOf(command), result);
   }
 
   async tryRun(command: Command, { timeout, signal: given }: UbootRunOptions = {}): Promise<UbootResult> {
@@ -65,6 +62,24 @@ export class UbootShell {
     return line.session.borrow("U-Boot's shell", () => linked([this.signal, given], converse));
   }
 }
+
+/** Throws if the command that has just given `output` has failed. A U-Boot that has no `$?` cannot tell. */
+export async function requireSuccess(
+  line: CommandLine,
+  command: string,
+  output: string,
+  signal: AbortSignal,
+): Promise<void> {
+  const asked = GAVE_UP.test(output) ? undefined : await line.exchange(ASK_STATUS, line.deadline(ASK_STATUS, signal));
+  const status = asked === undefined ? 1 : Number(STATUS.exec(asked)?.[1] ?? 0);
+  if (status !== 0) throw failure(command, { status, output });
+}
+
+const failure = (command: string, { status, output }: UbootResult): TargetError =>
+  new TargetError(`U-Boot's command ${named(command)} failed with status ${status}`, {
+    programStatus: status,
+    tail: lastLines(output),
+  });
 
 const textOf = (command: Command): string =>
   typeof command === "string" ? command : command.map(literalWord).join(" ");

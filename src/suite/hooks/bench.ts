@@ -8,7 +8,7 @@ import { run } from "../../board/run.js";
 import type { Context } from "../../core/context.js";
 import { UsageError } from "../../core/errors.js";
 import type { Gate } from "./gate.js";
-import { finite, noConsole, requestFor, type Setup, serving } from "./setup.js";
+import { finite, noConsole, requestFor, type Setup, serving, withCheckedCommands } from "./setup.js";
 
 type Session = NonNullable<Hold["session"]>;
 
@@ -80,7 +80,7 @@ export class Bench {
     await board.hold(signal);
     this.#stocked = undefined;
     try {
-      board.use(finite(flashing));
+      board.use(finite(withCheckedCommands(flashing)));
       await run(board, { signal });
     } finally {
       await board.endBoot();

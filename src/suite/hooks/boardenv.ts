@@ -6,6 +6,7 @@ import { withPrefix } from "../../core/images.js";
 import { encode } from "../../core/text.js";
 import { crc32 } from "../../image/uimage.js";
 import type { Request } from "../../request/request.js";
+import { SIGNATURE } from "./setup.js";
 
 /** A file that U-Boot can fetch. */
 export interface Readable {
@@ -58,7 +59,7 @@ export function boardenv({ qemu, uboot, dhcpTftp, ubootInit = [] }: Request["set
   const dictOf = ({ name, size, crc }: Readable): string =>
     `    {"fn": ${literal(name)}, "size": ${size}, "crc32": "${crc.toString(16).padStart(8, "0")}"},`;
   return [
-    "# Written by novaboot-test uboot-hooks. Put your own settings in u_boot_boardenv_TYPE_IDENTITY.py.",
+    `${SIGNATURE} Put your own settings in u_boot_boardenv_TYPE_IDENTITY.py.`,
     ...(emulated ? ["env__net_uses_pci = True"] : []),
     ...(emulated || dhcpTftp ? ["env__net_dhcp_server = True"] : []),
     ...(addresses.length > 0 ? [`env__net_static_env_vars = [(${addresses.join("), (")})]`] : []),

@@ -19,6 +19,9 @@ export interface Setup {
   readonly flash?: string;
 }
 
+/** Stands at the top of each file that we write. */
+export const SIGNATURE = "# Written by novaboot-test uboot-hooks.";
+
 /** Lets the keeper of a test/py that has just ended give the board up. */
 const HANDOVER_MS = 3000;
 
@@ -65,3 +68,12 @@ export function finite(request: Request): Request {
   const awaits = jobs[0]?.script.steps.length || settings.exiton?.length || settings.exitonRe?.length;
   return awaits ? request : { ...request, settings: { ...settings, interaction: false } };
 }
+
+/** After a flash that failed unnoticed, test/py would test the old U-Boot. */
+export const withCheckedCommands = (request: Request): Request => ({
+  ...request,
+  jobs: request.jobs.map((job) => {
+    const uboot = job.script.uboot.map((line) => ({ ...line, checked: true }));
+    return { ...job, script: { ...job.script, uboot } };
+  }),
+});

@@ -3,13 +3,14 @@ import { Board } from "../../board/board.js";
 import { LabLogins } from "../../board/logins.js";
 import type { Context } from "../../core/context.js";
 import { reasonOf, UsageError } from "../../core/errors.js";
+import type { Events } from "../../core/events.js";
 import { commandLine, quote } from "../../core/shell.js";
+import { headOf, statOf } from "../../system/files.js";
 import { writeWhole } from "../../system/temporary.js";
 import { boardenv, measureCopies } from "./boardenv.js";
-import { argumentsOf, HOOKS, type Hook, noConsole, requestFor, type Setup, serving } from "./setup.js";
+import { argumentsOf, HOOKS, type Hook, noConsole, requestFor, type Setup, SIGNATURE, serving } from "./setup.js";
 
-const program = (lines: readonly string[]): string =>
-  ["#!/bin/sh", "# Written by novaboot-test uboot-hooks.", ...lines, ""].join("\n");
+const program = (lines: readonly string[]): string => ["#!/bin/sh", SIGNATURE, ...lines, ""].join("\n");
 
 function hookText(setup: Setup, hook: Hook, emulated: boolean): string {
   const idle = hook === "flash" ? setup.flash === undefined : emulated && hook !== "console" && hook !== "release";
@@ -53,17 +54,32 @@ export async function writeHooks(context: Context, wish: Setup, boardType: strin
   if (!emulated && !settings.ssh && !board.plan.equipment.can.reset)
     events.note("warning", "nothing can reset this target, so test/py will need --use-running-system");
   const files = await measureCopies(request, (await board.build(signal)).built, signal);
+  writeAll(events, setup.directory, [
+    ...HOOKS.map((hook) => ({ name: `u-boot-test-${hook}`, text: hookText(setup, hook, emulated), mode: 0o777 })),
+    { name: "u-boot-test-getrole", text: roleText(type), mode: 0o777 },
+    { name: `u_boot_boardenv_${type.replaceAll("-", "_")}.py`, text: boardenv(settings, files) },
+  ]);
+}
 
-  const write = (name: string, text: string, mode?: number): void => {
-    const path = join(setup.directory, name);
+/** Those who have used test/py before have files of these names. */
+function writeAll(
+  events: Events,
+  directory: string,
+  files: readonly { name: string; text: string; mode?: number }[],
+): void {
+  for (const path of files.map(({ name }) => join(directory, name))) {
+    if (!statOf(path)?.isFile() || headOf(path, 256).includes(SIGNATURE)) continue;
+    throw new UsageError(`${path} was not written by novaboot-test`, {
+      hint: "move it away, or name another directory",
+    });
+  }
+  for (const { name, text, mode } of files) {
+    const path = join(directory, name);
     try {
       writeWhole(path, text, mode);
     } catch (cause) {
       throw new UsageError(`cannot write ${path}: ${reasonOf(cause)}`, { hint: "name another directory", cause });
     }
     events.emit({ type: "file", path });
-  };
-  for (const hook of HOOKS) write(`u-boot-test-${hook}`, hookText(setup, hook, emulated), 0o777);
-  write("u-boot-test-getrole", roleText(type), 0o777);
-  write(`u_boot_boardenv_${type.replaceAll("-", "_")}.py`, boardenv(settings, files));
+  }
 }
