@@ -189,6 +189,8 @@ test.each([
   ["run -r p -s S.yaml", "no scenario S.yaml: p/S.yaml.yaml does not exist\n  hint: did you mean S?"],
   ["run -r p -t frist", "did you mean first?"],
   ["run -r p -t first -a {x:", "--args:1:"],
+  ["run -r p -t first -t other", "give only one"],
+  ["run -r p -t first --junit --html=x", "give a file's name before the next option"],
   ["run -r p -t first -l p", "cannot write the log p"],
   ["run -r p -t first -l p --boot=absent", "cannot write the log p"],
   ["run -r p -t first -l same --junit=./same", "would overwrite the file of --junit"],

@@ -1,4 +1,4 @@
-import type { Command } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
 import type { Verdict } from "../../core/verdict.js";
 import type { Program } from "../program.js";
 
@@ -12,10 +12,15 @@ export interface TestCommand {
   execute(program: Program, command: Command): Promise<Verdict | undefined>;
 }
 
+function fileName(word: string): string {
+  if (!word.startsWith("--")) return word;
+  throw new InvalidArgumentError("\n(give a file's name before the next option)");
+}
+
 /** Adds the options for the reports that every test run can write. Their values are `ReportFiles`. */
 export const withReportOptions = (command: Command): Command =>
   command
-    .option("--events <file>", "write the event log")
-    .option("--junit <file>", "write JUnit XML")
-    .option("--html <file>", "write a report for the browser")
+    .option("--events <file>", "write the event log", fileName)
+    .option("--junit <file>", "write JUnit XML", fileName)
+    .option("--html <file>", "write a report for the browser", fileName)
     .option("--timings", "show where the time went");

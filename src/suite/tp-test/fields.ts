@@ -13,7 +13,7 @@ export function unknownName(message: string, name: string, known: readonly strin
   });
 }
 
-/** The top-level keys of a descriptor. Of repeated ones the last wins. */
+/** The top-level keys of a descriptor. Of repeated ones the last wins, unless tests would be lost. */
 export function fieldsOf(value: Value, what: string, known: readonly string[]): Map<string, Pair> {
   if (value.kind !== "map") {
     const message = value.kind === "null" ? `the ${what} is empty` : `a ${what} must be a mapping`;
@@ -22,6 +22,9 @@ export function fieldsOf(value: Value, what: string, known: readonly string[]): 
   const pairs = value.pairs();
   const stranger = pairs.find(({ key }) => !known.includes(key));
   if (stranger) throw unknownName(`unknown key ${stranger.key}`, stranger.key, known, stranger.place);
+  const [, again] = pairs.filter(({ key }) => key === "tests");
+  if (again)
+    throw new UsageError("a second tests would drop the first", { place: again.place, hint: "remove this line" });
   return new Map(pairs.map((pair) => [pair.key, pair]));
 }
 

@@ -92,3 +92,7 @@ test.each([
 test("deep nesting is refused before it can fill the stack", () => {
   expect(() => parseScenario(`{a${": b".repeat(5000)}}`, "s.yaml")).toThrow("bad YAML: it nests more than 50 deep");
 });
+
+test("a second list of tests does not quietly replace the first", () => {
+  expect(() => parseScenario("tests:\n  - a:\ntests:\n  - b:\n", "S.yaml")).toThrow("would drop the first");
+});
