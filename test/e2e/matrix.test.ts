@@ -101,6 +101,8 @@ test.each([
   ["-t a --junit=F myos -- --log=F", "F, is that of --junit too"],
   ["myos -- -k myos --lava=ftp://farm.invalid --device-type=qemu", "--lava"],
   ["myos -- -k myos --lava=https://farm.invalid --device-type=qemu --copy=www --lava-files=www", "URL of a directory"],
+  ["myos -- --reset-cmd=true", "without its EXITON being awaited"],
+  ["-t a myos -- --no-interaction", "without its EXITON being awaited"],
   ["-t a myos -- --gen-only", "boots nothing"],
   ["-t a myos -- --dry-run", "--dry-run cannot be used in a matrix"],
   ["-t b myos -- --target=a", "would replace the target b"],

@@ -39,15 +39,22 @@ export interface Cell {
 const UNFIT = ["watch", "repeat", "bisect", "gdb", "dry-run", "dump", "doctor"];
 
 function workOf(request: Request, script: string): Work {
+  const where = request.target ? ` on ${request.target}` : "";
   const [unfit] = given(request.settings, UNFIT);
   if (unfit) throw new UsageError(`--${unfit} cannot be used in a matrix`, { hint: "use it with novaboot itself" });
   if (request.task !== "boot" || request.jobs.length !== 1) {
     const hint = "each run needs one script, and a target or a kernel for QEMU";
-    throw new UsageError(`${script} boots nothing${request.target ? ` on ${request.target}` : ""}`, { hint });
+    throw new UsageError(`${script} boots nothing${where}`, { hint });
   }
   const plan = planRun(request);
   checkSteps(plan.steps);
-  if (request.settings.lava) planJob({ request, plan });
+  const { lava, interaction } = request.settings;
+  if (plan.lookout.exiton.length > 0 && (interaction === false || !(plan.hasConsole || lava))) {
+    throw new UsageError(`${script} would pass${where} without its EXITON being awaited`, {
+      hint: interaction === false ? "leave out --no-interaction or INTERACTION=0" : "give the target a console",
+    });
+  }
+  if (lava) planJob({ request, plan });
   const build = planBuild(request);
   return { request, claims: claimsOf(request, plan, build), recipe: recipeOf(build, plan) };
 }
