@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import type { Context } from "../core/context.js";
-import { TimeoutError } from "../core/errors.js";
+import { reasonOf, TimeoutError } from "../core/errors.js";
 import type { Scope } from "../core/scope.js";
 import { variableOf } from "../core/script.js";
 import { newController, onAbort } from "../core/wait.js";
@@ -94,7 +94,8 @@ export class Board {
   /** Takes the target, unless it is ours already. One whose console has ended is taken anew. */
   async hold(signal: AbortSignal): Promise<Hold> {
     if (this.#held && !this.#held.hold.session?.stream.ending) return this.#held.hold;
-    await this.release();
+    // With its console gone, `--off-after` may fail. That must not cost the next boot.
+    await this.release().catch((error: unknown) => this.#context.events.note("warning", reasonOf(error)));
     this.#context.events.phase("connect");
     const scope = this.#context.scope.child();
     // The drivers keep their signal, so the caller's may end only the wait for the target.

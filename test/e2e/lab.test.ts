@@ -71,6 +71,17 @@ test("--off-after leaves a board alone that was taken away", async () => {
   expect(ws.exists("lab/off")).toBe(false);
 });
 
+test("--watch takes such a board again for its next round", async () => {
+  const { ws, ssh } = await labWithEcho();
+  ws.write("myos", "EXITON=never\n");
+  const run = ws.start(["myos", "--ssh=pi@bob", "--watch", "--no-reset", "--off-after"]);
+  await run.stdout.waitFor("up");
+  await ssh("pi@ann release");
+  await run.stderr.waitFor("Failed. Waiting for a change");
+  ws.write("myos", "send again\\n\nexpect again\n");
+  expect((await run.stderr.waitFor(/(\w+)\. Waiting for a change/))[1], run.stderr.text).toBe("Passed");
+});
+
 test("--timeout limits the wait of --off", async () => {
   const { ws, hold } = await labWithEcho();
   await hold("pi@ann");

@@ -24,7 +24,8 @@ export async function openLabBoard(context: Context, server: SshConnection, queu
   const console = await openConsole(context, server, queueMs);
   const switchBy = (command: string) => async (signal: AbortSignal) => {
     // The command would queue behind the next holder.
-    if (console.feed.ending?.error) throw new LabError(`${command} was not sent: ${console.name} is no longer ours`);
+    const lost = console.feed.ending?.error;
+    if (lost) throw new LabError(`${command} was not sent, since the board is no longer ours: ${lost.message}`);
     await order({ ...context, signal }, server, command);
   };
   return {
