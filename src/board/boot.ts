@@ -145,7 +145,8 @@ export class Boot {
     // Nothing of ours has started a boot, so the system may have nothing more to say.
     const running = awake || !(this.wasReset || this.order.plan.uboot || this.hold.servers);
     const shell = await logIn(session, { signal, user: settings.login, password, awake: running });
-    if (shell.prodded && this.#resetAt !== undefined) {
+    // QEMU's reset is a new process, whose guest may come from a snapshot or have a clock that runs ahead.
+    if (shell.prodded && this.#resetAt !== undefined && settings.qemu === undefined) {
       await (await import("../dialog/linux/fresh-boot.js")).requireFreshBoot(shell, this.#resetAt, signal);
     }
     this.#linux = shell;

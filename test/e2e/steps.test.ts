@@ -118,6 +118,13 @@ describe("on a shell as the console", () => {
     expect([status, ws.exists("ran"), stderr]).toEqual([125, false, expect.stringContaining("was not reset")]);
   });
 
+  test("QEMU is started anew, so a guest with a long uptime, as from a snapshot, is the right one", async () => {
+    const qemu = "#!/bin/sh\necho '[  900.000000] eth0: up'; echo leased; read enter; exec busybox sh -i 2>&1\n";
+    const ws = workspace({ myos: "exec touch ran\n", qemu });
+    const { status, stderr } = await ws.run(["myos", "--qemu=./qemu"]);
+    expect([status, ws.exists("ran")], stderr).toEqual([0, true]);
+  });
+
   test("a bad step is found before the console is opened", async () => {
     const { status, stdout, stderr } = await run("exec true\npush missing /tmp\n");
     expect(stderr).toMatch(/myos:2.*cannot push missing/s);
