@@ -54,6 +54,9 @@ export const perlName = (key: string): string => key.replaceAll("-", "_");
 
 const AMT_PASSWORD = /(\bamt\W{1,9}[^\s:@]{0,99}:)([^\s"']\S{0,99})(?=@)/g;
 
-/** A config's lines for errors to show. A password keeps its length, so that columns stay right. */
-export const shownLines = (text: string): string[] =>
-  text.replace(AMT_PASSWORD, (_, before: string, password: string) => before + "*".repeat(password.length)).split("\n");
+/** For text that quotes a config. A password keeps its length, so that columns stay right. */
+export const withoutPasswords = (text: string): string =>
+  text.replace(AMT_PASSWORD, (_, before: string, password: string) => before + "*".repeat(password.length));
+
+/** A config's lines for errors to show. */
+export const shownLines = (text: string): string[] => withoutPasswords(text).split("\n");

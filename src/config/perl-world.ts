@@ -10,6 +10,7 @@ import {
   type Scalars,
   shownLines,
   type TargetDefinition,
+  withoutPasswords,
 } from "./config.js";
 import { absolute } from "./paths.js";
 import program from "./perl-world.pl?raw";
@@ -38,7 +39,7 @@ interface Report {
 
 export async function openPerlWorld(context: Context, user: string): Promise<PerlWorld> {
   const scope = context.scope.child();
-  const perl = await startPerl({ ...context, scope }, program, user);
+  const perl = await startPerl({ ...context, scope }, program, user, { censor: withoutPasswords });
   const call = async <T>(
     name: string,
     words: readonly string[],
@@ -82,7 +83,7 @@ function firstLineAndRest(message: string): [string, string] {
 }
 
 function perlError(message: string, file: string, text: string): UsageError {
-  const [first, tail] = firstLineAndRest(message);
+  const [first, tail] = firstLineAndRest(withoutPasswords(message));
   const line = Number.parseInt(message.split(` at ${file} line `, 2)[1] ?? "", 10) || undefined;
   const place = { file, line, source: line ? shownLines(text)[line - 1] : undefined };
   const hint = /^[\w-]+:(\s|$)/m.test(text) ? "a config in YAML needs a name that ends in .yaml" : undefined;

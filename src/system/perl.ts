@@ -1,6 +1,6 @@
 import type { Context } from "../core/context.js";
 import { LabError, UsageError } from "../core/errors.js";
-import { encode, fromBytes } from "../core/text.js";
+import { decode, encode, fromBytes } from "../core/text.js";
 import { abortable, type Deferred, deferred } from "../core/wait.js";
 import channel from "./perl-channel.pl?raw";
 import { findProgram } from "./programs.js";
@@ -13,8 +13,19 @@ export interface Perl {
   call<T>(name: string, words?: readonly string[]): Promise<Answer<T>>;
 }
 
+interface PerlOptions {
+  readonly cwd?: string;
+  /** Applied to stderr, where Perl's warnings quote the code. */
+  readonly censor?: (text: string) => string;
+}
+
 /** Starts the system's perl, which goes with the scope. What it prints reaches the user. `user` names who needs it. */
-export async function startPerl(context: Context, program: string, user: string, cwd?: string): Promise<Perl> {
+export async function startPerl(
+  context: Context,
+  program: string,
+  user: string,
+  { cwd, censor }: PerlOptions = {},
+): Promise<Perl> {
   const { events, signal } = context;
   if (!findProgram("perl", context.env)) {
     throw new LabError(`${user} needs perl, which is not installed`, {
@@ -25,7 +36,7 @@ export async function startPerl(context: Context, program: string, user: string,
   const perl = await context.host.start(context, ["perl", "-e", `${channel}\n${program}`, mark], {
     cwd,
     announce: false,
-    onStderr: (chunk) => events.print("stderr", chunk),
+    onStderr: (chunk) => events.print("stderr", censor ? encode(censor(decode(chunk))) : chunk),
   });
   let pending: Deferred<string> | undefined;
   let ended: Error | undefined;

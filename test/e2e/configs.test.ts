@@ -85,7 +85,9 @@ test.each([
   ["c.json", '{"targets": {"b": {"amt": "admin:s3cret@pc.invalid", "bogus": 1}}}'],
   ["c.cjs", 'module.exports = { targets: { b: "--amt admin:s3cret@pc.invalid" }, bogus };'],
   ["c", "$targets{b} = '--amt=:s3cret@pc.invalid'; die 'bogus';"],
+  ["typo", "$targets{b} = '--amt=:s3cret@pc.invalid' '--baud=9600';"],
 ])("the line of %s that an error shows has no AMT password", async (name, text) => {
   const { stderr } = await workspace({ [name]: text }).run(["-c", name, "-t", "b", "--dump"]);
   expect(stderr).toContain(":******@pc.invalid");
+  expect(stderr).not.toContain("s3cret");
 });

@@ -11,7 +11,7 @@ type Flag = "1" | null;
 
 /** The rules of `--expect-raw`. Perl stays running in the context's scope, so that the subs keep their variables. */
 export async function rawRules(context: Context, lists: readonly string[], cwd: string): Promise<Rule[]> {
-  const perl = await startPerl(context, program, "--expect-raw", cwd);
+  const perl = await startPerl(context, program, "--expect-raw", { cwd });
   // One read of the console may set off several subs, and Perl takes one call at a time.
   let previous: Promise<unknown> = Promise.resolve();
   const ask = async <T>(name: string, words: readonly string[]): Promise<T> => {
