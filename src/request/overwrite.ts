@@ -36,15 +36,24 @@ export function isInput(path: string, jobs: readonly Job[], cwd: string): boolea
   return inputs.some((input) => input?.ino === file.ino && input.dev === file.dev);
 }
 
-/** A report empties its file first. In `novaboot --log myos` that is a script, though not one of the run. */
-export function checkReportFiles(settings: Settings, jobs: readonly Job[], cwd: string): void {
-  const noneNamed = jobs.every(({ script }) => script.file === undefined);
-  const isScript = (path: string): boolean => (noneNamed ? looksLikeScript(path) : hasOurShebang(textHead(path)));
-  for (const name of ["events", "log", "junit", "html"] as const) {
-    const path = settings[name];
-    if (!path || !(isInput(path, jobs, cwd) || isScript(path))) continue;
+const REPORTS = ["events", "log", "junit", "html"] as const;
+type Report = (typeof REPORTS)[number];
+
+/** A report empties its file first, so none may be one that `isSource` knows for a script or module. */
+export function refuseReportsOver(files: Pick<Settings, Report>, isSource: (path: string) => boolean): void {
+  for (const name of REPORTS) {
+    const path = files[name];
+    if (!path || !isSource(path)) continue;
     throw new UsageError(`--${name} would overwrite ${path}, which is a script or module`, {
       hint: `name another file, as in --${name}=FILE`,
     });
   }
+}
+
+/** In `novaboot --log myos` the report is a script, though not one of the run. But a console's log may read like one. */
+export function checkReportFiles(settings: Settings, jobs: readonly Job[], cwd: string): void {
+  const needsScript = jobs.length > 0 && !settings.noScript && !settings.kernel;
+  const lacksScript = needsScript && jobs.every(({ script }) => script.file === undefined);
+  const isScript = (path: string): boolean => (lacksScript ? looksLikeScript(path) : hasOurShebang(textHead(path)));
+  refuseReportsOver(settings, (path) => isInput(path, jobs, cwd) || isScript(path));
 }

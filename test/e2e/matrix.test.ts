@@ -98,6 +98,8 @@ test.each([
   ["-t a myos wrong", "wrong:1"],
   ["-t a -j0 myos", "1 or more"],
   ["-t a --junit=myos/x myos", "myos/x"],
+  ["-t a --junit myos /dev/null", "--junit would overwrite myos"],
+  ["-t a --html=wrong myos -- -k wrong", "--html would overwrite wrong"],
   ["-t a --junit=F myos -- --log=F", "F, is that of --junit too"],
   ["myos -- -k myos --lava=ftp://farm.invalid --device-type=qemu", "--lava"],
   ["myos -- -k myos --lava=https://farm.invalid --device-type=qemu --copy=www --lava-files=www", "URL of a directory"],

@@ -40,6 +40,12 @@ test.each(["s --log=s", "s --junit=./k", "--html myos", "--log s"])("%s costs no
   expect(Object.keys(files).map(ws.read)).toEqual(Object.values(files));
 });
 
+test.each(["--attach", "--no-script"])("with %s an old log is replaced even if it reads like a script", async (how) => {
+  const ws = workspace({ log: "TEMP=20\n" });
+  const { status } = await ws.run([how, "--remote-cmd=echo TEMP=21; cat", "--exiton=21", "--log=log"]);
+  expect([status, ws.read("log")]).toEqual([0, expect.stringContaining("TEMP=21")]);
+});
+
 test("a lab server that cannot be reached is in the report, in place of the last run", async () => {
   const ws = workspace({ "bin/ssh": "#!/bin/sh\nexit 255\n", j: "<passed/>" });
   const env = { PATH: `${ws.path("bin")}:${ws.env.PATH}` };

@@ -121,3 +121,9 @@ test.for([
   expect(failures).toContain("said ***");
   expect(failures).not.toContain("hunter2");
 });
+
+test.each(["--junit", "--log"])("%s does not overwrite the boot script", async (option) => {
+  const ws = workspace({ ...onShell(SHELLS.dash), ...script("ok", "true"), ...scenario("ok"), myos: "exec true\n" });
+  const { status, stderr } = await ws.exec([...RUN, "--target=shell", option, "myos"]);
+  expect([status, stderr, ws.read("myos")]).toEqual([2, expect.stringContaining("would overwrite"), "exec true\n"]);
+});

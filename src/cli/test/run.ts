@@ -3,6 +3,8 @@ import { type Command, Option } from "commander";
 import { UsageError } from "../../core/errors.js";
 import type { Verdict } from "../../core/verdict.js";
 import type { ReportFiles } from "../../report/files.js";
+import { refuseReportsOver } from "../../request/overwrite.js";
+import { looksLikeScript } from "../../script/read.js";
 import type { CaseRunner } from "../../suite/tp-test/case-runner.js";
 import { onHost } from "../../suite/tp-test/on-host.js";
 import { type Plan, Project } from "../../suite/tp-test/project.js";
@@ -54,6 +56,7 @@ export async function execute(program: Program, command: Command): Promise<Verdi
   const { context } = program;
   // Steps and commands that are announced would break the lines of TP-test's table.
   program.display({ quiet: true });
+  if (options.boot !== undefined) refuseReportsOver(options, looksLikeScript);
   // Here --log is TP-test's log, not that of a console.
   const reports = { ...options, log: undefined };
   await program.report(reports);
