@@ -88,6 +88,14 @@ describe("reaching the prompt", () => {
     expect([board.state, board.keys]).toEqual(["prompt", "\n"]);
   });
 
+  test("so is that of a board that was not reset, though it is never silent for a second", async () => {
+    const { context, board } = setUp();
+    board.state = "countdown";
+    setInterval(() => board.state === "countdown" && board.say("\b\b\b 9 "), 990);
+    await finished(reachPrompt(context, board.session, {}, { wasReset: false }));
+    expect([board.state, board.keys]).toEqual(["prompt", "\x03"]);
+  });
+
   test("a countdown that repeats its banner gets one key", async () => {
     const banner = "Hit any key to stop autoboot: 2\rHit any key to stop autoboot: 1";
     const { board, boot } = setUp({ banner, fragments: true });

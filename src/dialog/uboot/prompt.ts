@@ -104,9 +104,8 @@ export async function reachPrompt(
       seen.uboot = !seen.handedOver;
     }
     // A port that the board powers may open too late for the banner.
-    if (wasReset && seen.resetEnd && !seen.banner && !seen.handedOver && piece !== "" && COUNTING.test(recent)) {
-      [mustStop, seen.banner, seen.uboot] = [true, true, true];
-    }
+    const counting = seen.resetEnd && !seen.banner && !seen.handedOver && piece !== "" && COUNTING.test(recent);
+    if (wasReset && counting) [mustStop, seen.banner, seen.uboot] = [true, true, true];
 
     const prompt = promptIn(line, given, seen.uboot && now - heardAt >= DOUBT_MS);
     // A prompt that shows while the reset goes on may not be the last: the board may start once more.
@@ -121,6 +120,8 @@ export async function reachPrompt(
     const started = seen.uboot || (wasReset && (seen.resetEnd || offset > 0));
     const repeat = settings.ubootStopRepeat && !seen.handedOver && now - keyAt >= REPEAT_MS;
     const halfTyped = line.startsWith(given || "=> ");
+    // A countdown speaks each second, so the silence might never be long enough.
+    const nudgeDue = counting || now - Math.max(heardAt, keyAt) >= nudgeMs;
     if (mustStop) {
       strayKeys ||= keyAt > 0;
       // If an earlier key has stopped autoboot already, a newline would be an empty line at the prompt.
@@ -129,7 +130,7 @@ export async function reachPrompt(
     } else if (repeat && !(seen.uboot && (POSSIBLE_PROMPT.test(line) || halfTyped))) {
       strayKeys = true;
       await (started ? stop() : wasReset || session.send(CTRL_C, { signal }));
-    } else if ((!wasReset || (strayKeys && seen.uboot)) && now - Math.max(heardAt, keyAt) >= nudgeMs) {
+    } else if ((!wasReset || (strayKeys && seen.uboot)) && nudgeDue) {
       [nudgeMs, strayKeys] = [NUDGE_MS, true];
       await session.send(CTRL_C, { signal });
     } else continue;
