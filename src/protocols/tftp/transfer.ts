@@ -63,7 +63,10 @@ export class Transfer {
     if (opcode === OPCODE.ack) this.#onAck(packet.readUInt16BE(2));
     else if (opcode === OPCODE.error) {
       const [words = ""] = packet.toString("utf8", HEADER_SIZE).split("\0", 1);
-      this.stop(`the client gave up: ${printable(words) || `error ${packet.readUInt16BE(2)}`}`);
+      // GRUB may hold an ack back until it reads on, and closes instead if that block had the file's last byte.
+      const whole = this.#acked > 0 && this.#sent * this.terms.blockSize >= this.source.size;
+      if (whole && words === "closed") this.#end({ kind: "sent" });
+      else this.stop(`the client gave up: ${printable(words) || `error ${packet.readUInt16BE(2)}`}`);
     }
   }
 

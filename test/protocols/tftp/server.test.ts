@@ -71,6 +71,23 @@ test("a size probe is no transfer, and the read after it from the same port is s
   expect(events.map(({ kind }) => kind)).toEqual(["start", "probe", "start", "sent"]);
 });
 
+test.each([
+  [1024, "closed", "sent"],
+  [1025, "closed", "broken"],
+  [1024, "disk full", "broken"],
+])("of %i bytes, %j in place of the second ack makes the transfer %s", async (size, said, kind) => {
+  const ws = workspace({ "root/file": pattern(size) });
+  const { port, events } = await serve(ws);
+  const client = await rawClient(ws.scope, port);
+  await client.ask(readRequest("file"));
+  await client.next();
+  await client.reply(ack(1));
+  await client.next((packet) => packet[3] === 2);
+  await client.reply(Buffer.from(`\0\x05\0\0${said}\0`));
+  await until("the transfer ends", () => events.length === 2);
+  expect(events[1].kind).toBe(kind);
+});
+
 test("requests that nobody follows up are bounded, and lock no client out", async () => {
   const ws = workspace({ "root/file": "content" });
   const { port, events } = await serve(ws);
