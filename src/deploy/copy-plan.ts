@@ -47,8 +47,9 @@ export function destinationOf({ copy = "", remote }: CopyOptions, name: string, 
     text.replace(VARIABLE, (_, braced?: string, bare?: string) => {
       const variable = braced ?? bare ?? "";
       const value = variable === "NAME" ? name : env[variable];
-      if (value !== undefined) return value;
-      throw new UsageError(`--copy names $${variable}, which is not set`, { hint: "set it, or write the path out" });
+      if (value) return value;
+      const state = value === undefined ? "not set" : "empty";
+      throw new UsageError(`--copy names $${variable}, which is ${state}`, { hint: "set it, or write the path out" });
     });
   const whole = expand(copy);
   const [host = ""] = /^(?:[^/:[]*\[[^\]/]*\]|[^/:]+):/.exec(whole) ?? [];

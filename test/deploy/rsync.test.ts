@@ -1,6 +1,7 @@
 import { statSync } from "node:fs";
 import { expect, test } from "vitest";
 import type { CopiedFile, CopyOptions } from "../../src/deploy/copy-plan.js";
+import { destinationOf } from "../../src/deploy/copy-plan.js";
 import { copyCommands, rsyncStore } from "../../src/deploy/rsync.js";
 import { sshd } from "../rigs/sshd.js";
 import { type Workspace, workspace } from "../rigs/workspace.js";
@@ -58,6 +59,7 @@ test("flags are shell words with variables, and bad options are refused at once"
   const [command] = copyCommands(options, [{ name: "k", path: "/b/k" }], { D: "d", F: "-v -z", HOME: "/h" });
   expect(command.slice(4)).toEqual(["--progress", "-v", "-z", "-e", "ssh -l d", "$D", "/h/x", "k", "h:~/d/"]);
   expect(() => storeFor(ws, { copy: "$UNSET/tftp" })).toThrow("$UNSET, which is not set");
+  expect(() => destinationOf({ copy: "$EMPTY/tftp" }, "os", { EMPTY: "" })).toThrow("$EMPTY, which is empty");
   expect(() => storeFor(ws, { copy: "x", rsyncFlags: "'" })).toThrow("not closed");
 });
 
