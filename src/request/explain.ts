@@ -10,6 +10,7 @@ export function keepSecrets(events: Events, assignments: readonly Assignment[]):
     const text = String(value).replace(/^\w+:\/\//, "");
     const login = text.slice(0, Math.max(0, text.lastIndexOf("@")));
     if (login.includes(":")) events.keepSecret(login.slice(login.indexOf(":") + 1));
+    for (const [, password = ""] of text.matchAll(/[?&]password=([^&]*)/gi)) events.keepSecret(password);
   }
 }
 

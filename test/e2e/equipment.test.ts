@@ -44,6 +44,8 @@ test("what cannot be done is a usage error, before the build", async () => {
   }
   expect(await ws.run(["--power=ipmi://127.0.0.1", "os"])).toMatchObject(failed(2, "IPMI_PASSWORD"));
   expect(await ws.run(["--power=redfish+https://127.0.0.1", "os"])).toMatchObject(failed(2, "did you mean redfish:?"));
+  const asParameter = await ws.run(["--power=tasmota://plug.invalid?password=hunter2", "--verbose", "--on"]);
+  expect([asParameter.status, asParameter.stderr]).toEqual([2, expect.not.stringContaining("hunter2")]);
   const inline = await ws.run(["--power=redfish://me:hunter2@127.0.0.1", "--verbose", "os"]);
   expect(inline).toMatchObject(failed(2, "it holds a password"));
   expect(inline.stderr).not.toContain("hunter2");
