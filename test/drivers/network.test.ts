@@ -140,12 +140,14 @@ test("a web server that is no switch, or that sends without end, is named", asyn
   await expect(use(ws, at("tasmota"))).rejects.toMatchObject(labError("larger than 1 MiB"));
 });
 
-test("RFC 2217 sets ser2net's speed; a server that has it switched off is named", async () => {
+test("RFC 2217 sets ser2net's speed; a server that dies or has it switched off is named", async () => {
   const ws = workspace();
-  const { port, path } = await ser2net(ws, "telnet(rfc2217)");
+  const { port, path, hangUp } = await ser2net(ws, "telnet(rfc2217)");
   const { console } = await open(ws, { console: `rfc2217://127.0.0.1:${port}`, baud: 9600 });
   expect(await ws.sh(`stty -F ${path} speed`)).toBe("9600\n");
   await console.sendBreak();
+  hangUp();
+  expect((await read(console).ended).error).toMatchObject(labError("the connection"));
   const plain = await listen(
     ws,
     createServer((socket) => socket.resume().write(Buffer.of(0xff, 0xfe, 0x2c))),

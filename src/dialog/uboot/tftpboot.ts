@@ -41,7 +41,9 @@ export async function loadByTftp(
   try {
     return checked(await line.exchange(command, deadline, { hear }), module, /Bytes transferred = (\d+)/);
   } catch (error) {
-    if (error instanceof TargetError || error instanceof TimeoutError) error.add({ hint: NO_SERVER });
+    const blamesNetwork =
+      (error instanceof TargetError || error instanceof TimeoutError) && !line.session.stream.ending;
+    if (blamesNetwork) error.add({ hint: NO_SERVER });
     const lower = error instanceof Choked ? slowDown.shift() : undefined;
     if (lower === undefined) throw error;
     events.note("notice", `The board loses packets of ${module.name}; trying again with a smaller TFTP window`);

@@ -46,7 +46,8 @@ export async function open(context: Context, site: Site): Promise<Target> {
     data: (chunk) => client.receive(chunk),
     end(ending) {
       replies.end(ending);
-      feed.end(ending);
+      // Only a terminal server has port control, so this is no emulator that has come to its end.
+      feed.end(comPort && !ending.error ? { error: new LabError(`${wire.name} has closed the connection`) } : ending);
     },
   });
   const control = comPort
