@@ -191,6 +191,8 @@ test.each([
   ["run -r p -t first -a {x:", "--args:1:"],
   ["run -r p -t first -t other", "give only one"],
   ["run -r p -t first --junit --html=x", "give a file's name before the next option"],
+  ["run -r p -s S --junit p/S.yaml", "would overwrite"],
+  ["run -r p -s S -l p/S.yaml", "would overwrite"],
   ["run -r p -t first -l p", "cannot write the log p"],
   ["run -r p -t first -l p --boot=absent", "cannot write the log p"],
   ["run -r p -t first -l same --junit=./same", "would overwrite the file of --junit"],

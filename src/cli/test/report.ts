@@ -4,13 +4,13 @@ import { type ReportFiles, wantsReports } from "../../report/files.js";
 import { mergeReports } from "../../report/merge.js";
 import { timingsTable } from "../../report/timings.js";
 import type { Program } from "../program.js";
-import { withReportOptions } from "./command.js";
+import { logFile, withReportOptions } from "./command.js";
 
 export function declare(command: Command): void {
   withReportOptions(command)
     .description("Make one report from stored event logs.")
     .argument("<events...>", "files that --events wrote")
-    .option("--log <file>", "write the console as plain text")
+    .option("--log <file>", "write the console as plain text", logFile)
     .option("--timestamps", "start each line of the log with the seconds since the reset");
 }
 

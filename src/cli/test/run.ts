@@ -12,7 +12,7 @@ import { openRunLog } from "../../suite/tp-test/run-log.js";
 import { runPlan } from "../../suite/tp-test/run-plan.js";
 import type { Program } from "../program.js";
 import { wantsColour } from "../user.js";
-import { withReportOptions } from "./command.js";
+import { logFile, withReportOptions } from "./command.js";
 import { keyboard } from "./keyboard.js";
 import { type ProjectOptions, withProjectOptions } from "./project-options.js";
 
@@ -29,7 +29,7 @@ export function declare(command: Command): void {
     .addOption(
       new Option("-a, --args <yaml>", "the case's parameters: '{info: TEXT, NAME: VALUE}'").conflicts("scenario"),
     )
-    .option("-l, --log <path>", "the log file (default: NAME.log)")
+    .option("-l, --log <path>", "the log file (default: NAME.log)", logFile)
     .option("-d, --debug", "add debug lines to the log, and set TPTEST_DEBUG=y")
     .option("--boot <script>", "boot this script, and run the cases on the target")
     .option("--target <name>", "the target for --boot");
@@ -56,7 +56,7 @@ export async function execute(program: Program, command: Command): Promise<Verdi
   const { context } = program;
   // Steps and commands that are announced would break the lines of TP-test's table.
   program.display({ quiet: true });
-  if (options.boot !== undefined) refuseReportsOver(options, looksLikeScript);
+  if (options.boot !== undefined) refuseReportsOver({ log: options.log }, looksLikeScript);
   // Here --log is TP-test's log, not that of a console.
   const reports = { ...options, log: undefined };
   await program.report(reports);

@@ -5,8 +5,6 @@ import type { Context } from "../../core/context.js";
 import { LabError } from "../../core/errors.js";
 import type { Verdict } from "../../core/verdict.js";
 import type { ReportFiles } from "../../report/files.js";
-import { isInput, refuseReportsOver } from "../../request/overwrite.js";
-import { looksLikeScript } from "../../script/read.js";
 import { temporaryDirectory } from "../../system/temporary.js";
 import { attempt } from "./attempt.js";
 import { Builds } from "./builds.js";
@@ -40,8 +38,6 @@ function fits(row: Row, running: readonly Row[], jobs: number | undefined): bool
 export async function runMatrix(context: Context, matrix: Matrix): Promise<Verdict> {
   const shared = { logins: new LabLogins(context), builds: new Builds() };
   const rows = (await cellsOf(context, matrix, shared.logins)).map((cell): Row => ({ cell, attempts: [] }));
-  const jobs = rows.flatMap(({ cell: { work } }) => (work instanceof LabError ? [] : work.request.jobs));
-  refuseReportsOver(matrix.files, (path) => isInput(path, jobs, matrix.cwd) || looksLikeScript(path));
   const reports = wantedReports(matrix.files, rows, matrix.cwd);
   clearReports(reports);
   const directory = await temporaryDirectory(context);
