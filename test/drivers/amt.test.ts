@@ -22,10 +22,9 @@ async function bench(options?: WebOptions) {
 
 test("real amtterm logs in to the simulator, and bytes pass both ways", async () => {
   const { ws, sim } = await bench();
-  sim.numbered = false;
+  sim.forAmtterm = true;
   const amtterm = ws.spawn(["amtterm", "-u", "admin", sim.host], { env: ENV, stdin: { open: true } });
-  // amtterm does not show what it reads together with the state of the modem lines.
-  await amtterm.stderr.waitFor("DTR is asserted");
+  await amtterm.stderr.waitFor("connected now");
   await sim.send("from the machine");
   await amtterm.stdout.waitFor("from the machine");
   amtterm.write("typed");

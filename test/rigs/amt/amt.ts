@@ -24,8 +24,8 @@ export async function amt(ws: Workspace, { manner = "prompt", tls }: WebOptions 
     methods: [1, 2, 3, 4],
     /** The status with which each service answers a start. */
     status: { "SOL ": 0, IDER: 0 },
-    /** For amtterm, which numbers no message. */
-    numbered: true,
+    /** amtterm numbers no message, and drops what it reads together with a reply or the state of the modem lines. */
+    forAmtterm: false,
     logins: [] as number[],
     heard: [] as number[],
     serial: undefined as Peer | undefined,
@@ -36,8 +36,10 @@ export async function amt(ws: Workspace, { manner = "prompt", tls }: WebOptions 
     if ((await peer.header()).type !== 0x20) throw new Error("the serial line was not opened");
     const largest = (await peer.expect(".... 6400 0000 1027 .... 8813 00000000")).readUInt16LE();
     void peer.send(0x21, Buffer.alloc(15));
-    void peer.send(0x29, hex("03 04"));
-    void peer.send(0x2b);
+    if (!sim.forAmtterm) {
+      void peer.send(0x29, hex("03 04"));
+      void peer.send(0x2b);
+    }
     sim.serial = peer;
     for (;;) {
       const { type } = await peer.header();
@@ -67,7 +69,7 @@ export async function amt(ws: Workspace, { manner = "prompt", tls }: WebOptions 
     await peer.expect("12 000000");
   };
   const accept = (socket: Socket) => {
-    const peer = Object.assign(new Peer(socket, () => sim.manner), { numbered: sim.numbered });
+    const peer = Object.assign(new Peer(socket, () => sim.manner), { numbered: !sim.forAmtterm });
     converse(peer)
       .catch((error) => error instanceof Gone || machine.complaints.push(error.message))
       .finally(() => socket.end());
