@@ -105,7 +105,9 @@ test("the recipe builds on another host", async () => {
   const recipe = /Build on another host\n+```\n(.*?)```/s.exec(MANUAL)?.[1] ?? "";
   const ws = workspace({ myos: recipe, Makefile: `kernel:\n\tcp '${image("mb.elf")}' $@\n` });
   const builder = await sshd(ws, { host: "builder" });
-  const { status, stderr } = await ws.run(["myos", "--exiton=MB-DONE"], { within: NO_NETWORK });
+  // No network card in place of a namespace, in which an ordinary user's sshd would take itself for root.
+  const qemu = "--qemu=qemu-system-i386 -display none -nic none";
+  const { status, stderr } = await ws.run(["myos", qemu, "--exiton=MB-DONE"]);
   expect(status, stderr).toBe(0);
   expect([ws.exists(`${builder.home}/myos/kernel`), ws.exists("kernel")]).toEqual([true, false]);
 });

@@ -98,7 +98,7 @@ test("novaboot-test report merges logs, also joined ones, and never overwrites o
   const merged = await ws.exec(["novaboot-test", "report", "one", "two", "--junit=j.xml"]);
   expect(merged).toMatchObject({ status: 0, stderr: expect.stringMatching(/warning: one:11: .* such as novel/) });
   expect(await xpath(ws, "j.xml", "count(//testsuite[@failures=1])")).toBe("3");
-  const { status, stderr } = await ws.exec(["novaboot-test", "report", "one", "two", "--html", "two"]);
+  const { status, stderr } = await ws.exec(["novaboot-test", "report", "one", "two", "--events", "two"]);
   expect([status, stderr]).toEqual([2, expect.stringContaining("would overwrite the event log two")]);
   expect(ws.read("two")).toBe(stored + stored);
 });
