@@ -29,6 +29,8 @@ export class Session {
   readonly stream: ConsoleStream;
   /** If set, it picks from each chunk what the watchers get to see. */
   sieve: ((chunk: Buffer) => Buffer) | undefined;
+  /** Set once we have sent a Ctrl-C. A target that had crashed may have left it unread. */
+  hasInterrupted = false;
   readonly #unread = new Backlog(UNREAD_LIMIT);
   readonly #observers = new Set<Observer>();
   readonly #waiters = new Set<(chunk: Buffer | undefined) => void>();
@@ -57,6 +59,7 @@ export class Session {
     signal.throwIfAborted();
     const data = typeof text === "string" ? encode(text) : text;
     this.events.emit({ type: "input", data: secret ? Buffer.from("***") : data });
+    this.hasInterrupted ||= data.includes(3);
     const { sendDelayMs } = this.options;
     if (!sendDelayMs) return abortable(this.console.write(data), signal);
     const paced = this.#pacedSend.then(() => writePaced(this.console, data, sendDelayMs, signal));

@@ -113,7 +113,8 @@ export async function reachPrompt(
     if (prompt && session.stream.position > heardUpTo) continue;
     if (prompt) {
       const commandLine = new CommandLine(session, prompt, patienceOf(settings), line);
-      if (strayKeys) commandLine.unsettle();
+      // Keys that outlast the reset stop autoboot by themselves, and ours then gets a prompt of its own.
+      if (strayKeys || session.hasInterrupted) commandLine.unsettle();
       return new UbootShell(commandLine, context.signal);
     }
     // Until the board has started anew, the keys might reach the prompt of before, where Enter repeats a command.
