@@ -10,6 +10,8 @@ import { describeBreak, describeClient, isRoutine } from "./lines.js";
 
 /** A bootloader may fetch a file again at once: GRUB reads the end of a gzipped one first. */
 const QUIET_MS = 500;
+/** GRUB shuts its card down as it boots, which may lose the ack of its last news. */
+const LAST_ACK_MS = 5000;
 
 /** Follows one boot: how far the target got, and whether it has everything. */
 export class Progress {
@@ -21,6 +23,7 @@ export class Progress {
   #lastTftp: TftpEvent | undefined;
   #grub: GrubNews | undefined;
   #cancelQuiet = (): void => undefined;
+  #cancelLastAck = (): void => undefined;
   #done = false;
 
   constructor(private readonly entries: readonly Entry[]) {}
@@ -47,6 +50,7 @@ export class Progress {
   close(): void {
     this.#done = true;
     this.#cancelQuiet();
+    this.#cancelLastAck();
   }
 
   /** False if it only repeats the last one. */
@@ -61,6 +65,10 @@ export class Progress {
   onTftp(event: TftpEvent): void {
     const news = grubNewsOf(event.name);
     if (news && event.kind === "sent") this.#onNews(news);
+    if (news && news.what !== "started" && event.kind === "start") {
+      this.#cancelLastAck();
+      this.#cancelLastAck = after(LAST_ACK_MS, () => this.#onNews(news));
+    }
     if (news || isRoutine(event.name)) return;
     this.#lastTftp = event;
     if (event.kind === "sent" && "path" in event.file) this.#fetched.add(event.file.path);

@@ -72,7 +72,7 @@ export class Transfer {
 
   /** For a client that is gone. One that lacked only the last block has most likely lost its last ack instead. */
   abandon(reason: string): void {
-    if (this.#acked > 0 && this.#acked + 1 === this.#blocks?.last && this.#tries > 0) this.#end({ kind: "sent" });
+    if (this.#heard && this.#acked + 1 === this.#blocks?.last && this.#tries > 0) this.#end({ kind: "sent" });
     else this.stop(reason);
   }
 

@@ -45,6 +45,13 @@ test("a module that is fetched again at once is waited for", () => {
   expect(doneAfter(60_000)).toBe(false);
 });
 
+test("GRUB's last news counts even if its ack is lost", () => {
+  const { transfer, doneAfter } = boot();
+  transfer("boot/grub/news/started", "sent");
+  transfer("boot/grub/news/loaded", "start");
+  expect([doneAfter(1000), doneAfter(5000)]).toEqual([false, true]);
+});
+
 test("the story tells how far the target got", () => {
   const { progress, transfer } = boot();
   const client = { mac: "02:00:00:00:00:01", kind: "BIOS", address: "10.0.0.2" } as const;
