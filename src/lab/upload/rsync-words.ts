@@ -17,5 +17,6 @@ export function uploadOptions(args: readonly string[]): string[] {
   const odd = options.find((word) => word === "-" || !(LETTERS.test(word) || LONG.test(word)));
   if (odd !== undefined) throw refuse(`${odd} is not allowed; use rsync -RL or -rL`);
   // With `q`, rsync would not tell us of a file that it skips.
-  return options.map((word) => word.replace(/(?<=^-[^-e]*)q/g, "")).filter((word) => word !== "-");
+  const withoutQuiet = (word: string): string => word.replace(/^-[^-e]*/, (letters) => letters.replaceAll("q", ""));
+  return options.map(withoutQuiet).filter((word) => word !== "-");
 }
